@@ -131,7 +131,7 @@ def test_calls_to_a_provider_share_a_connection(keep_alive_server):
 
 def test_a_connection_left_idle_is_not_reused_however_busy_another_host_is(keep_alive_server, monkeypatch):
     (url, client_ports), web, now = keep_alive_server, Web(), 1000
-    monkeypatch.setattr("phoneconfirm.adapters.web.time", SimpleNamespace(time=lambda: now))
+    monkeypatch.setattr("phoneconfirm.adapters.web.time", SimpleNamespace(time=lambda: now, monotonic=lambda: now))
     web.post_json(url, {}, timeout=30)
     for now in range(1030, 1630, 30):  # noqa: B007
         web.post_json(url.replace("127.0.0.1", "localhost"), {}, timeout=30)

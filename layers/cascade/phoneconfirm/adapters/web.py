@@ -1,12 +1,14 @@
 """HTTP to providers and the Auth API: one try, a hard time limit, and errors that quote nothing."""
 
 import json
+import socket
 import ssl
 import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from concurrent.futures import Future
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
@@ -43,13 +45,65 @@ class Reply:
             return None
 
 
+class _Line:
+    """One exchange's hold on its socket, by which another thread can hang up on it."""
+
+    def __init__(self, seconds: float) -> None:
+        self._ends_at = time.monotonic() + seconds
+        self._lock = threading.Lock()
+        self._socket: socket.socket | None = None
+        self._is_hung_up = False
+
+    def hold(self, connected: socket.socket) -> None:
+        """By a copy, since TLS takes the original away for the length of its handshake."""
+        with self._lock:
+            if self._is_hung_up:
+                connected.close()
+                raise TimeoutError
+            self._socket = self._socket or socket.fromfd(connected.fileno(), connected.family, connected.type)
+
+    def let_go(self) -> None:
+        with self._lock:
+            if self._socket:
+                self._socket.close()
+            self._socket = None
+
+    def hang_up(self) -> None:
+        """Wakes the thread that waits on the socket, which then closes it."""
+        with self._lock, suppress(OSError):
+            self._is_hung_up = True
+            if self._socket:
+                self._socket.shutdown(socket.SHUT_RDWR)
+
+    @contextmanager
+    def hanging_up_in_time(self) -> Iterator[None]:
+        """For when no caller is waiting, who would do it."""
+        timer = threading.Timer(self._ends_at - time.monotonic(), self.hang_up)
+        timer.daemon = True
+        timer.start()
+        try:
+            yield
+        finally:
+            timer.cancel()
+
+
+_line: ContextVar[_Line] = ContextVar("line")
+
+
 class _Connection(HTTPConnection):
     """Calls itself closed once it has been idle too long, and its pool then opens another."""
 
     _used_at = 0.0
 
+    def _new_conn(self) -> socket.socket:
+        connected = super()._new_conn()
+        _line.get().hold(connected)
+        return connected
+
     def request(self, *arguments: Any, **options: Any) -> None:
         self._used_at = time.time()
+        if self.sock:
+            _line.get().hold(self.sock)
         super().request(*arguments, **options)
 
     @property
@@ -64,8 +118,12 @@ class _TlsConnection(_Connection, HTTPSConnection):
 class _HttpPool(urllib3.HTTPConnectionPool):
     ConnectionCls = _Connection
 
+    def _put_conn(self, conn: Any) -> None:
+        _line.get().let_go()  # first, or a late hang-up could cut off the connection's next user
+        super()._put_conn(conn)
 
-class _HttpsPool(urllib3.HTTPSConnectionPool):
+
+class _HttpsPool(_HttpPool, urllib3.HTTPSConnectionPool):
     ConnectionCls = _TlsConnection
 
 
@@ -106,23 +164,30 @@ class Web:
     ) -> Reply:
         # urllib3 times each read, so a slow name lookup or a trickling reply would outlast its time-out.
         outcome: Future[Reply] = Future()
+        line = _Line(timeout)
 
         def exchange() -> None:
+            _line.set(line)
             try:
                 response = self._request(method, url, body, headers, timeout)
                 outcome.set_result(Reply(response.status, b"") if status_only else _read_reply(response))
             except Exception as error:
                 outcome.set_exception(error)
-                return
-            if status_only:
-                with suppress(WebError):
-                    _read_body(response)  # which frees the connection for the next request
+            else:
+                if status_only:
+                    with line.hanging_up_in_time(), suppress(WebError):
+                        _read_body(response)  # which frees the connection for the next request
+            finally:
+                line.let_go()
 
         threading.Thread(target=exchange, daemon=True).start()
         try:
             return outcome.result(timeout)
-        except TimeoutError:
-            raise WebError("no answer in time", sent=True) from None
+        except BaseException as error:  # a server also stops a call that has outlived its own time
+            line.hang_up()
+            if isinstance(error, TimeoutError):
+                raise WebError("no answer in time", sent=True) from None
+            raise
 
     def _request(
         self, method: str, url: str, body: bytes | None, headers: dict[str, str], timeout: float
