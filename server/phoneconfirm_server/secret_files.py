@@ -44,6 +44,8 @@ class SecretFiles:
                 raise Unavailable(f"{variable(overruled[0])} is set, and wins over the file: change it instead")
             kept = {key: value for key, value in fields.items() if key not in given}
             text = json.dumps(kept | {key: filed[key] for key in given if key in filed}, indent=2)
+        if len(text.encode()) >= saved_text.MAX_BYTES:  # it could never be read again
+            raise Unavailable(f"{self.path(name)} would be over {saved_text.MAX_BYTES // 1024} KB")
         try:
             self.make_folder()
             self._replace(self.path(name).resolve(), text)
@@ -52,11 +54,14 @@ class SecretFiles:
 
     def _file(self, name: str) -> str:
         try:
-            return saved_text.decode(self.path(name).read_bytes())
+            with self.path(name).open("rb") as source:
+                text = saved_text.read(source)
+            saved_text.check_depth(text)
         except FileNotFoundError:
             return "{}"
         except (OSError, ValueError) as error:
             raise Unavailable(f"{self.path(name).name} can't be read: {getattr(error, 'strerror', error)}") from None
+        return text
 
     def _from_environment(self, name: str) -> dict[str, str]:
         given = {key: self.environment.get(variable(key)) for key in SECRETS[name].model_fields}

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from phoneconfirm import saved_text
 from phoneconfirm.ports import Unavailable
-from phoneconfirm.saved_text import decode
 from phoneconfirm_tools.commands.options import Port, Profile, Region, Stack, find_target
 from phoneconfirm_tools.errors import UserError
 
@@ -57,7 +57,7 @@ def _read_value(field: str, target: "Target") -> str:
         if sys.stdin.isatty():
             value = getpass.getpass(f"{field} for {target.title} (it is not shown): ")
         else:
-            value = decode(sys.stdin.buffer.read())
+            value = saved_text.read(sys.stdin.buffer)
     except ValueError as error:
         raise UserError(f"The value can't be read. {error}") from None
     if not visible(value):  # most often the command before the pipe has failed

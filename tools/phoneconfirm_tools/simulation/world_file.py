@@ -1,6 +1,7 @@
 """Reads a world, or says which key is at fault."""
 
 import difflib
+import re
 import tomllib
 from collections.abc import Iterable
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from phoneconfirm import saved_text
 from phoneconfirm.parameters.file import text_of
 from phoneconfirm.parameters.kinds import SettingsError
 from phoneconfirm_tools.errors import UserError
@@ -17,6 +19,7 @@ from phoneconfirm_tools.terminal import plain
 SHIPPED = Path(__file__).with_name("world.toml")
 
 _KEYS = {key for table in (World, Habits, Delivery, Outage, Flood) for key in table.model_fields}
+_LONG_NUMBER = re.compile(rf"(?:[0-9a-fA-F]_?){{{saved_text.MAX_DIGITS + 1}}}")
 _KIND = "must be one of: hang, refuse, silent, slow, flood"
 _WORDING = {
     "missing": "is required",
@@ -32,7 +35,7 @@ _WORDING = {
 
 def read_world(path: Path) -> World:
     try:
-        return World.model_validate(tomllib.loads(text_of(path).replace("\N{NO-BREAK SPACE}", " ")))
+        return World.model_validate(tomllib.loads(_text(path)))
     except SettingsError as error:
         raise UserError(f"{path}: {error}") from None
     except tomllib.TOMLDecodeError as error:
@@ -40,6 +43,17 @@ def read_world(path: Path) -> World:
     except ValidationError as error:
         faults = (line for problem in error.errors() for line in _sentence(problem).splitlines())
         raise UserError("\n  ".join([f"{path} is not a world:", *(plain(fault).plain for fault in faults)])) from None
+
+
+def _text(path: Path) -> str:
+    text = text_of(path).replace("\N{NO-BREAK SPACE}", " ")
+    try:
+        saved_text.check_depth(text)
+    except ValueError as error:
+        raise SettingsError(str(error)) from None
+    if _LONG_NUMBER.search(saved_text.unquoted(text)):
+        raise SettingsError(f"A number has more than {saved_text.MAX_DIGITS} digits")
+    return text
 
 
 def _sentence(problem: ErrorDetails) -> str:

@@ -11,9 +11,9 @@ from pathlib import Path
 
 import yaml
 
+from phoneconfirm import saved_text
 from phoneconfirm.parameters.catalog import Parameter, declared, no_such_parameter
 from phoneconfirm.parameters.kinds import SettingsError
-from phoneconfirm.saved_text import decode
 
 Warn = Callable[[str], object]
 Known = Mapping[str, Parameter]
@@ -43,7 +43,8 @@ def read(
 
 def text_of(path: Path) -> str:
     try:
-        return decode(path.read_bytes())
+        with path.open("rb") as source:
+            return saved_text.read(source)
     except OSError as error:
         raise SettingsError(f"It can't be read: {error.strerror}") from None
     except ValueError as error:
@@ -69,6 +70,7 @@ def _parse(text: str, warn: Warn, known: Known) -> dict[str, str]:
 
 def _entries(text: str) -> Iterator[tuple[yaml.ScalarNode, yaml.Node]]:
     try:
+        _check_depth(text)
         documents = list(yaml.compose_all(text, yaml.SafeLoader))
     except yaml.YAMLError as error:
         # YAML's own message would quote the line, which may hold a key that was put in the wrong file.
@@ -81,6 +83,14 @@ def _entries(text: str) -> Iterator[tuple[yaml.ScalarNode, yaml.Node]]:
         if not isinstance(document, yaml.MappingNode) or not all(_is_scalar(key) for key, _ in document.value):
             raise SettingsError("Each line must be Name: value")
         yield from document.value
+
+
+def _check_depth(text: str) -> None:
+    depth = 0
+    for event in yaml.parse(text, yaml.SafeLoader):
+        depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
+        if depth > saved_text.MAX_DEPTH:
+            raise SettingsError(saved_text.TOO_DEEP)
 
 
 def _is_scalar(node: yaml.Node) -> bool:
@@ -112,6 +122,8 @@ def _spelled(parameter: Parameter, value: str) -> str:
         return switch
     if kind not in ("integer", "number"):
         return value
+    if sum(map(str.isdigit, value)) > saved_text.MAX_DIGITS:
+        raise SettingsError(f"{name} must have {saved_text.MAX_DIGITS} digits at most")
     if not (number := _NUMBER.fullmatch(value.strip())):
         raise SettingsError(f"{name} must be a number" + (", with a dot before any fraction" * (kind == "number")))
     fraction = number["fraction"] or ""
