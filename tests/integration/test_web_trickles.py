@@ -12,6 +12,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 from phoneconfirm.adapters.web import Web, WebError
+from tests.kit.app import eventually
 
 PATIENCE = 20
 # How a reply opens, before the rest comes a byte at a time.
@@ -79,9 +80,7 @@ def test_an_earlier_time_out_spares_the_next_request_on_that_connection():
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         web, url, before = Web(), f"http://127.0.0.1:{server.server_port}", set(threading.enumerate())
         web.deliver_json(url, "", 1, {})
-        for thread in set(threading.enumerate()) - before:
-            if "process_request" not in thread.name:
-                thread.join(PATIENCE)
+        eventually(lambda: not any("exchange" in thread.name for thread in set(threading.enumerate()) - before))
         assert web.deliver_json(f"{url}/slow", "", PATIENCE, {}) == 204
         server.shutdown()
     assert ports[0] == ports[1]
