@@ -4,7 +4,7 @@ Description: phoneconfirm proves that a user holds a Russian mobile number, by S
 
 # In order: the API, the functions, the workflow, the data, the rights and monitoring. Then what all functions share, the
 # outputs and the parameters. What stands between "make settings" and "end" is written by that command, from
-# layers/cascade/phoneconfirm/parameters.
+# layers/cascade/phoneconfirm/config.
 
 Resources:
   # The API

@@ -13,7 +13,7 @@ from rich.markdown import Markdown
 
 from bench import cold, cost, hot_keys, simulation, warm
 from bench.artifact import BUILD, PROD, Artifact
-from phoneconfirm.parameters import file
+from phoneconfirm.config import file
 
 TARGETS = {
     "cold_ratio.verify": 1.30,

@@ -13,7 +13,7 @@ from typing import Any, Self
 import boto3
 import botocore
 
-from phoneconfirm.adapters.providers.catalogue import PROVIDERS
+from phoneconfirm.providers.registry import PROVIDERS
 from phoneconfirm_tools.local.clients import aws_variables
 from phoneconfirm_tools.local.template import Template
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from bench.artifact import TEMPLATE
 from bench.cost import MIX, requests_per_confirmation
-from phoneconfirm.adapters.items import STRANDED_KEYS
-from phoneconfirm.adapters.reserves import LEAD_SECONDS, ReservingCounters
+from phoneconfirm.aws.items import STRANDED_KEYS
+from phoneconfirm.aws.reserves import LEAD_SECONDS, ReservingCounters
 from phoneconfirm.rules.limits import HOUR, Limit, Quota
 
 RATE = 1000

@@ -14,7 +14,7 @@ from bench.artifact import BUILD
 from bench.meter import metering
 from bench.probes.channel import divert_log
 from bench.probes.stage import item_bytes
-from phoneconfirm.adapters.items import REQUESTS
+from phoneconfirm.aws.items import REQUESTS
 from phoneconfirm_tools.local.stack import LocalStack
 from phoneconfirm_tools.simulators.handset import Action, Fault, Kind, Target
 

@@ -4,8 +4,8 @@ import time
 from pathlib import Path
 
 from bench.artifact import PROD
-from phoneconfirm.parameters import file
-from phoneconfirm.parameters.cascade import CascadeParameters
+from phoneconfirm.config import file
+from phoneconfirm.config.cascade import CascadeParameters
 from phoneconfirm_tools.simulation.day import play
 from phoneconfirm_tools.simulation.world_file import SHIPPED, read_world
 

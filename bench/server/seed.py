@@ -7,7 +7,7 @@ from dataclasses import replace
 import psycopg
 
 from phoneconfirm.rules.limits import Ledger
-from phoneconfirm.rules.model import DAY, Request
+from phoneconfirm.rules.request import DAY, Request
 from phoneconfirm_server.postgres.storage import LEDGERS, REQUESTS
 
 _REQUESTS = """

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from phoneconfirm.rules.causes import Cause
-from phoneconfirm.rules.model import Blame, Channel, State
-from phoneconfirm.usecases.support.cases import Case, Dossier, Tried
-from phoneconfirm.usecases.support.story import Note, Standing
+from phoneconfirm.rules.request import Blame, Channel, State
+from phoneconfirm.support.cases import Case, Dossier, Tried
+from phoneconfirm.support.story import Note, Situation
 
 _BY_CAUSE = {
     Cause.BAD_NUMBER: "check_digits",
@@ -32,10 +32,10 @@ def advice(case: Case, dossier: Dossier) -> list[str]:
     found = ["still_open"] if is_open else []
     if dossier.allowance.blocked_until:
         return [*found, "allowance"]
-    if case.standing is Standing.CALLER_SHARE:
+    if case.standing is Situation.CALLER_SHARE:
         found.append("share")
     found += [key for tried in case.tried for key in _about(tried)]
-    is_over = not is_open and case.standing not in (Standing.PENDING, Standing.CALLER_SHARE)
+    is_over = not is_open and case.standing not in (Situation.PENDING, Situation.CALLER_SHARE)
     return list(dict.fromkeys([*found, "again"] if is_over else found)) or ["wait"]
 
 

@@ -10,9 +10,9 @@ from werkzeug.exceptions import HTTPException
 
 from phoneconfirm import trace
 from phoneconfirm.ports import Unavailable
-from phoneconfirm.rules.model import DAY
-from phoneconfirm.usecases.support.reasons import MAX_LENGTH
-from phoneconfirm.usecases.support.refusals import Refused
+from phoneconfirm.rules.request import DAY
+from phoneconfirm.support.reasons import MAX_LENGTH
+from phoneconfirm.support.refusals import Refused
 from phoneconfirm_desk import cookies, language
 from phoneconfirm_desk.backing import Backing
 from phoneconfirm_desk.guard import guard

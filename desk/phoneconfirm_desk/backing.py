@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import flask
 
+from phoneconfirm.config.desk import DeskParameters
 from phoneconfirm.keyring import Keyring
-from phoneconfirm.parameters.desk import DeskParameters
 from phoneconfirm.ports import AuditTrail, Clock, Storage
-from phoneconfirm.rules.model import Policy
-from phoneconfirm.usecases.support.context import Books
-from phoneconfirm.usecases.support.desk import Desk
+from phoneconfirm.rules.policy import Policy
+from phoneconfirm.support.context import Oversight
+from phoneconfirm.support.desk import Desk
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,5 +48,5 @@ def desk() -> Desk:
         index=storage.index(),
         keyring=given.hash_keyring(),
         clock=given.clock,
-        books=Books.of(storage, given.trail, given.support_keyring()),
+        books=Oversight.of(storage, given.trail, given.support_keyring()),
     )

@@ -9,8 +9,8 @@ from typing import Any
 import flask
 
 from phoneconfirm.rules.mentions import MASK
-from phoneconfirm.rules.model import DAY
-from phoneconfirm.usecases.support.refusals import Refused
+from phoneconfirm.rules.request import DAY
+from phoneconfirm.support.refusals import Refused
 from phoneconfirm_desk import cookies
 from phoneconfirm_desk.backing import now
 

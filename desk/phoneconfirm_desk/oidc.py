@@ -15,8 +15,8 @@ from joserfc.errors import JoseError
 from joserfc.jwk import KeySet
 from joserfc.jws import JWSRegistry
 
-from phoneconfirm.parameters.auth import SigningAlgorithm
-from phoneconfirm.parameters.desk import DeskParameters
+from phoneconfirm.config.auth import SigningAlgorithm
+from phoneconfirm.config.desk import DeskParameters
 from phoneconfirm.ports import Unavailable
 
 TIMEOUT_SECONDS = 3  # to connect, and again to read; a sign-in makes four calls

@@ -10,8 +10,8 @@ from cryptography.fernet import Fernet, InvalidToken
 
 from phoneconfirm.keyring import digest
 from phoneconfirm.rules import sessions
+from phoneconfirm.support.subjects import Account, Number, Subject
 from phoneconfirm.usecases import records
-from phoneconfirm.usecases.support.subjects import Account, Number, Subject
 from phoneconfirm_desk import cookies
 from phoneconfirm_desk.backing import backing, now
 

@@ -1,14 +1,14 @@
 """Reads the table's stream, and puts an event on the bus for each request that has become confirmed."""
 
-from phoneconfirm.adapters import aws
-from phoneconfirm.adapters.eventbridge import EventBus
-from phoneconfirm.adapters.items import newly_confirmed
-from phoneconfirm.api.handlers import Event, task
-from phoneconfirm.environment import EventSettings
-from phoneconfirm.usecases.announce import announce_together
+from phoneconfirm.aws import clients
+from phoneconfirm.aws.environment import EventSettings
+from phoneconfirm.aws.eventbridge import EventBus
+from phoneconfirm.aws.frames import Event, task
+from phoneconfirm.aws.items import newly_confirmed
+from phoneconfirm.outcomes.announce import announce_together
 
 settings = EventSettings.read()
-bus = EventBus(aws.client("events"), settings.event_bus_name, settings.stack_name)
+bus = EventBus(clients.client("events"), settings.event_bus_name, settings.stack_name)
 
 
 @task("announce", settings)

@@ -3,17 +3,17 @@
 import time
 from typing import Any
 
-from phoneconfirm.adapters import aws
-from phoneconfirm.adapters.auth import authenticator
-from phoneconfirm.adapters.secretsmanager import CachedSecret
-from phoneconfirm.adapters.web import Web
-from phoneconfirm.api.authorizer import authorize
-from phoneconfirm.api.handlers import Event, task
-from phoneconfirm.credentials import AuthSecret
-from phoneconfirm.environment import AuthSettings
+from phoneconfirm.auth.modes import authenticator
+from phoneconfirm.aws import clients
+from phoneconfirm.aws.environment import AuthSettings
+from phoneconfirm.aws.frames import Event, task
+from phoneconfirm.aws.gateway import authorize
+from phoneconfirm.aws.secretsmanager import CachedSecret
+from phoneconfirm.config.secrets import AuthSecret
+from phoneconfirm.web import Web
 
 settings = AuthSettings.read()
-secret = CachedSecret(aws.client("secretsmanager"), settings.auth_secret_id, AuthSecret)
+secret = CachedSecret(clients.client("secretsmanager"), settings.auth_secret_id, AuthSecret)
 auth_api = authenticator(settings, Web(), secret, time.time)
 
 

@@ -1,11 +1,11 @@
 """POST /2/checkCode"""
 
-from phoneconfirm.api.call import Call
-from phoneconfirm.api.handlers import endpoint
 from phoneconfirm.api.methods.check_code import check_code
+from phoneconfirm.aws.frames import endpoint
+from phoneconfirm.aws.gateway import Call
+from phoneconfirm.aws.settings import CascadeSettings
+from phoneconfirm.aws.wiring import wire
 from phoneconfirm.rules.answers import Answer
-from phoneconfirm.settings import CascadeSettings
-from phoneconfirm.wiring import wire
 
 settings = CascadeSettings.read()
 context = wire(settings)

@@ -4,15 +4,15 @@ from typing import Any
 
 from apig_wsgi import make_lambda_handler
 
-from phoneconfirm.adapters import aws
-from phoneconfirm.adapters.cloudwatch_logs import LogTrail
-from phoneconfirm.adapters.dynamodb import Table
-from phoneconfirm.adapters.providers.catalogue import provider_name
-from phoneconfirm.adapters.secretsmanager import CachedSecret
-from phoneconfirm.credentials import DeskSecret, HashSecret, SupportSecret
-from phoneconfirm.parameters.desk import DeskParameters
-from phoneconfirm.settings import CascadeSettings
-from phoneconfirm.telemetry import reported
+from phoneconfirm.aws import clients
+from phoneconfirm.aws.cloudwatch_logs import LogTrail
+from phoneconfirm.aws.dynamodb import Table
+from phoneconfirm.aws.secretsmanager import CachedSecret
+from phoneconfirm.aws.settings import CascadeSettings
+from phoneconfirm.aws.telemetry import reported
+from phoneconfirm.config.desk import DeskParameters
+from phoneconfirm.config.secrets import DeskSecret, HashSecret, SupportSecret
+from phoneconfirm.providers.registry import provider_name
 from phoneconfirm_desk.app import create_app
 from phoneconfirm_desk.backing import Backing
 
@@ -24,7 +24,7 @@ class DeskSettings(DeskParameters, CascadeSettings):
     audit_log_group_name: str
 
 
-settings, secrets = DeskSettings.read(), aws.client("secretsmanager")
+settings, secrets = DeskSettings.read(), clients.client("secretsmanager")
 hash_secret = CachedSecret(secrets, settings.hash_secret_id, HashSecret)
 support_secret = CachedSecret(secrets, settings.support_secret_id, SupportSecret)
 desk_secret = CachedSecret(secrets, settings.desk_secret_id, DeskSecret)
@@ -32,8 +32,8 @@ app = create_app(
     Backing(
         parameters=settings,
         policy=settings.policy,
-        storage=Table(aws.client("dynamodb"), settings.table_name),
-        trail=LogTrail(aws.client("logs", read_timeout=SEARCH_SECONDS), settings.audit_log_group_name),
+        storage=Table(clients.client("dynamodb"), settings.table_name),
+        trail=LogTrail(clients.client("logs", read_timeout=SEARCH_SECONDS), settings.audit_log_group_name),
         hash_keyring=lambda: hash_secret().keyring,
         support_keyring=lambda: support_secret().keyring,
         client_secret=lambda: desk_secret().desk_client_secret,

@@ -1,11 +1,11 @@
 """The workflow's one task. Its result is the execution's next state; a wait of 0 ends it."""
 
 from phoneconfirm import trace
-from phoneconfirm.adapters.relay import Relay
-from phoneconfirm.api.handlers import Event, task
-from phoneconfirm.settings import CascadeSettings
+from phoneconfirm.aws.frames import Event, task
+from phoneconfirm.aws.relay import Relay
+from phoneconfirm.aws.settings import CascadeSettings
+from phoneconfirm.aws.wiring import table_and_timer, wire
 from phoneconfirm.usecases.escalate import wake
-from phoneconfirm.wiring import table_and_timer, wire
 
 settings = CascadeSettings.read()
 table, timer = table_and_timer(settings)

@@ -4,11 +4,11 @@ Left to itself, the gateway reads a Bearer token on an unknown path as a bad AWS
 """
 
 from phoneconfirm.api import cors
-from phoneconfirm.api.call import Call
 from phoneconfirm.api.faults import NotFound
-from phoneconfirm.api.handlers import Event, endpoint
 from phoneconfirm.api.replies import Reply
-from phoneconfirm.environment import Settings
+from phoneconfirm.aws.environment import Settings
+from phoneconfirm.aws.frames import Event, endpoint
+from phoneconfirm.aws.gateway import Call
 from phoneconfirm.rules.answers import Answer
 
 settings = Settings.read()

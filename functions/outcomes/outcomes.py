@@ -3,19 +3,19 @@
 import time
 
 from phoneconfirm import trace
-from phoneconfirm.adapters import aws
-from phoneconfirm.adapters.dynamodb import Table
-from phoneconfirm.adapters.outcome_items import changes_in
-from phoneconfirm.adapters.secretsmanager import CachedSecret
-from phoneconfirm.api.handlers import Event, task
-from phoneconfirm.credentials import HashSecret
-from phoneconfirm.settings import CascadeSettings
-from phoneconfirm.usecases.outcomes import Books, count
+from phoneconfirm.aws import clients
+from phoneconfirm.aws.dynamodb import Table
+from phoneconfirm.aws.frames import Event, task
+from phoneconfirm.aws.outcome_items import changes_in
+from phoneconfirm.aws.secretsmanager import CachedSecret
+from phoneconfirm.aws.settings import CascadeSettings
+from phoneconfirm.config.secrets import HashSecret
+from phoneconfirm.outcomes.counting import Counting, count
 
 settings = CascadeSettings.read()
-hashing = CachedSecret(aws.client("secretsmanager"), settings.hash_secret_id, HashSecret)
-table = Table(aws.client("dynamodb"), settings.table_name)
-books = Books.of(table, settings.policy, lambda: hashing().keyring, time)
+hashing = CachedSecret(clients.client("secretsmanager"), settings.hash_secret_id, HashSecret)
+table = Table(clients.client("dynamodb"), settings.table_name)
+books = Counting.of(table, settings.policy, lambda: hashing().keyring, time)
 
 
 @task("outcomes", settings)

@@ -1,15 +1,15 @@
 """POST /2/verify"""
 
-from phoneconfirm.adapters import aws
-from phoneconfirm.adapters.dynamodb import Table
-from phoneconfirm.api.call import Call
-from phoneconfirm.api.handlers import endpoint
 from phoneconfirm.api.methods.verify import verify
-from phoneconfirm.environment import Settings
+from phoneconfirm.aws import clients
+from phoneconfirm.aws.dynamodb import Table
+from phoneconfirm.aws.environment import Settings
+from phoneconfirm.aws.frames import endpoint
+from phoneconfirm.aws.gateway import Call
 from phoneconfirm.rules.answers import Answer
 
 settings = Settings.read()
-requests = Table(aws.client("dynamodb"), settings.table_name).requests()
+requests = Table(clients.client("dynamodb"), settings.table_name).requests()
 
 
 @endpoint("verify", settings)

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from phoneconfirm.parameters.kinds import SettingsError
+from phoneconfirm.config.kinds import SettingsError
 from phoneconfirm.ports import Unavailable
 from phoneconfirm_server.postgres.migrate import migrate
 from phoneconfirm_server.preflight import whats_missing

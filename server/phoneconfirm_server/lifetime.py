@@ -13,12 +13,12 @@ from math import inf
 import gevent
 
 from phoneconfirm.ports import Unavailable
-from phoneconfirm.rules.transitions import CLAIM_SECONDS
+from phoneconfirm.rules.transitions import LEASE_SECONDS
 from phoneconfirm_server.postgres.database import STATEMENT_SECONDS, DatabaseUnavailable
 
 CLOCK_SKEW_SECONDS = 1
 # A statement that starts at the last moment still ends before the claim does, by any server's clock.
-SECONDS = CLAIM_SECONDS - STATEMENT_SECONDS - CLOCK_SKEW_SECONDS
+SECONDS = LEASE_SECONDS - STATEMENT_SECONDS - CLOCK_SKEW_SECONDS
 
 _ends_at = ContextVar("ends_at", default=inf)
 

@@ -8,7 +8,7 @@ from typing import Annotated, Self
 import psycopg
 from pydantic import AfterValidator, Field, model_validator
 
-from phoneconfirm.parameters.kinds import BaseUrl, Group, OptionalUrl
+from phoneconfirm.config.kinds import BaseUrl, Group, OptionalUrl
 
 STAGE = "/phoneconfirm"
 

@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from phoneconfirm.adapters.providers.catalogue import PROVIDER_OF
-from phoneconfirm.parameters import file, stack
-from phoneconfirm.parameters.auth import AuthParameters
-from phoneconfirm.parameters.cascade import CascadeParameters
-from phoneconfirm.parameters.desk import Audit, DeskParameters
-from phoneconfirm.parameters.kinds import SettingsError
+from phoneconfirm.config import file, stack
+from phoneconfirm.config.auth import AuthParameters
+from phoneconfirm.config.cascade import CascadeParameters
+from phoneconfirm.config.desk import Audit, DeskParameters
+from phoneconfirm.config.kinds import SettingsError
+from phoneconfirm.config.secret_parsing import BadSecret, parse
 from phoneconfirm.ports import Unavailable
-from phoneconfirm.secret_parsing import BadSecret, parse
+from phoneconfirm.providers.registry import PROVIDER_OF
 from phoneconfirm_server.secret_files import SECRETS, SecretFiles, variable
 from phoneconfirm_server.setup import PARAMETERS_FILE, SECRETS_FOLDER, read_server
 

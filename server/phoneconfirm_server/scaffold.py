@@ -5,8 +5,8 @@ import os
 from pathlib import Path
 from secrets import token_hex
 
-from phoneconfirm.credentials import KeySecret
-from phoneconfirm.parameters import catalog
+from phoneconfirm.config import catalog
+from phoneconfirm.config.secrets import KeySecret
 from phoneconfirm_server import webhook
 from phoneconfirm_server.parameters import ServerParameters
 from phoneconfirm_server.secret_files import SECRETS, SecretFiles

@@ -7,9 +7,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from phoneconfirm import credentials, saved_text
+from phoneconfirm.config import saved_text
+from phoneconfirm.config import secrets as credentials
+from phoneconfirm.config.secret_parsing import read_object
 from phoneconfirm.ports import Unavailable
-from phoneconfirm.secret_parsing import read_object
 from phoneconfirm_server.webhook import WebhookSecret
 
 SECRETS: dict[str, type[credentials.Secret]] = credentials.SECRETS | {"WebhookSecretId": WebhookSecret}

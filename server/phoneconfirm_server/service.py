@@ -6,16 +6,16 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Self
 
-from phoneconfirm.adapters.auth import authenticator
-from phoneconfirm.adapters.secret_cache import SecretCache
-from phoneconfirm.adapters.web import Web
-from phoneconfirm.assembly import assemble
-from phoneconfirm.credentials import AuthSecret, BackendSecret, HashSecret, ProvidersSecret, SupportSecret
-from phoneconfirm.parameters.auth import AuthParameters
-from phoneconfirm.parameters.cascade import CascadeParameters
+from phoneconfirm.app import assemble
+from phoneconfirm.auth.modes import authenticator
+from phoneconfirm.config.auth import AuthParameters
+from phoneconfirm.config.cascade import CascadeParameters
+from phoneconfirm.config.secret_cache import SecretCache
+from phoneconfirm.config.secret_parsing import Content
+from phoneconfirm.config.secrets import AuthSecret, BackendSecret, HashSecret, ProvidersSecret, SupportSecret
 from phoneconfirm.ports import Announcer, Authenticator
-from phoneconfirm.secret_parsing import Content
 from phoneconfirm.usecases.context import Context
+from phoneconfirm.web import Web
 from phoneconfirm_server import lifetime
 from phoneconfirm_server.parameters import ServerParameters
 from phoneconfirm_server.postgres.database import Database

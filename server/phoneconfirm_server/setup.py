@@ -11,9 +11,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
-from phoneconfirm.parameters import catalog, file
-from phoneconfirm.parameters.desk import Audit
-from phoneconfirm.parameters.kinds import SettingsError
+from phoneconfirm.config import catalog, file
+from phoneconfirm.config.desk import Audit
+from phoneconfirm.config.kinds import SettingsError
 from phoneconfirm_server.parameters import ServerParameters
 from phoneconfirm_server.postgres.database import Statements
 from phoneconfirm_server.postgres.trail import PostgresTrail

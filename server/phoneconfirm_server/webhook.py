@@ -12,11 +12,11 @@ from typing import Annotated
 from pydantic import AfterValidator, Field
 from standardwebhooks import Webhook
 
-from phoneconfirm.adapters.web import Web, WebError
-from phoneconfirm.credentials import KeySecret
+from phoneconfirm.config.secrets import KeySecret
 from phoneconfirm.ports import Unavailable
-from phoneconfirm.rules.announcement import EVENT, detail
-from phoneconfirm.rules.model import Confirmation, Request
+from phoneconfirm.rules.request import Confirmation, Request
+from phoneconfirm.rules.views import EVENT, announcement
+from phoneconfirm.web import Web, WebError
 
 TIMEOUT_SECONDS = 15
 
@@ -52,7 +52,7 @@ class WebhookAnnouncer:
     def announce(self, request: Request, confirmation: Confirmation) -> None:
         if not self.url:
             return
-        data = detail(request, confirmation, self.stack)
+        data = announcement(request, confirmation, self.stack)
         event = {"type": EVENT, "timestamp": data["confirmed_at"], "data": data}
         body = json.dumps(event)
         try:

@@ -8,7 +8,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from phoneconfirm.parameters import file
+from phoneconfirm.config import file
 from phoneconfirm_tools.local.stack import LocalStack
 from tests.kit.browser import STILL_TIMERS
 from tests.kit.client import BUILT_ELEMENT, PACKAGE, skip_without_node

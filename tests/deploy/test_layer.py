@@ -78,7 +78,7 @@ def test_no_path_of_this_machine_is_baked_in(layer):
     paths = (os.fsencode(layer.parent), os.fsencode(ROOT / "layers"), os.fsencode(ROOT / ".venv"))
     files = [path for path in layer.rglob("*") if path.is_file()]
     assert [file for file in files if any(path in file.read_bytes() for path in paths)] == []
-    assert b"/opt/python/phoneconfirm/wiring.py" in next(layer.glob("phoneconfirm/__pycache__/wiring.*")).read_bytes()
+    assert b"/opt/python/phoneconfirm/app.py" in next(layer.glob("phoneconfirm/__pycache__/app.*")).read_bytes()
 
 
 def test_it_holds_our_package_and_the_pinned_libraries_and_nothing_else(layer):

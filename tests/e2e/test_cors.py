@@ -4,8 +4,8 @@ import pytest
 import urllib3
 
 from phoneconfirm.api.cors import METHODS
-from phoneconfirm.parameters.common import Common
-from phoneconfirm.parameters.kinds import SettingsError
+from phoneconfirm.config.common import Common
+from phoneconfirm.config.kinds import SettingsError
 from phoneconfirm_tools.local.stack import LocalStack
 from tests.kit.app import PATIENCE_SECONDS, App
 from tests.kit.monitoring import template

@@ -9,10 +9,10 @@ from cryptography.hazmat.primitives.asymmetric import rsa
 from jwt.algorithms import RSAAlgorithm
 from werkzeug import Response
 
-from phoneconfirm import wiring
-from phoneconfirm.credentials import ProvidersSecret
+from phoneconfirm.aws import wiring
+from phoneconfirm.aws.settings import CascadeSettings
+from phoneconfirm.config.secrets import ProvidersSecret
 from phoneconfirm.ports import ProviderError
-from phoneconfirm.settings import CascadeSettings
 from phoneconfirm_tools.doctor.providers import NEEDS
 from phoneconfirm_tools.local.server import Server
 from phoneconfirm_tools.local.stack import LocalStack

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from phoneconfirm.adapters import relay, stepfunctions
+from phoneconfirm.aws import relay, stepfunctions
 from phoneconfirm_tools.local import cloud
 from phoneconfirm_tools.local.stack import LocalStack
 from tests.kit.app import App, eventually

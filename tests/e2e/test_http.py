@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from phoneconfirm.api import call
+from phoneconfirm.aws import gateway as call
 from phoneconfirm_tools.local.stack import LocalStack
 from tests.kit.app import App, post
 

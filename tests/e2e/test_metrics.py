@@ -8,10 +8,10 @@ from contextlib import redirect_stdout
 import pytest
 
 from phoneconfirm.rules import transitions
-from phoneconfirm.rules.model import Signature
+from phoneconfirm.rules.request import Signature
+from phoneconfirm.support import blocking
+from phoneconfirm.support.subjects import Account, Number
 from phoneconfirm.usecases import records
-from phoneconfirm.usecases.support import blocking
-from phoneconfirm.usecases.support.subjects import Account, Number
 from phoneconfirm_tools import target
 from phoneconfirm_tools.local.stack import LocalStack
 from phoneconfirm_tools.support.desk import Desk

@@ -11,7 +11,7 @@ import pytest
 import urllib3
 from playwright.sync_api import expect
 
-from phoneconfirm.adapters.dynamodb import Table
+from phoneconfirm.aws.dynamodb import Table
 from phoneconfirm.usecases import records
 from phoneconfirm_tools.local.stack import LocalStack
 from phoneconfirm_tools.simulators.app import PATHS

@@ -9,11 +9,11 @@ from functools import cache
 import jwt
 import pytest
 
-from phoneconfirm.adapters.auth import authenticator
-from phoneconfirm.adapters.auth.exchange import CredentialsRefused
-from phoneconfirm.adapters.web import Web
-from phoneconfirm.credentials import AuthSecret
-from phoneconfirm.parameters.auth import AuthParameters
+from phoneconfirm.auth.exchange import CredentialsRefused
+from phoneconfirm.auth.modes import authenticator
+from phoneconfirm.config.auth import AuthParameters
+from phoneconfirm.config.secrets import AuthSecret
+from phoneconfirm.web import Web
 from phoneconfirm_tools.local.stack import LocalStack
 from tests.kit.app import post
 from tests.kit.oidc import client, oidc_provider, secret_of

@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 import pytest
 import urllib3
 
-from phoneconfirm_tools.errors import UserError
+from phoneconfirm.ports import UserError
 from phoneconfirm_tools.local.stack import LocalStack
 from tests.kit.app import eventually, post
 from tests.kit.serving import COMMAND, PATIENCE_SECONDS, serving

@@ -6,7 +6,7 @@ import re
 
 import pytest
 
-from phoneconfirm.usecases.report import build_report
+from phoneconfirm.outcomes.report import build_report
 from phoneconfirm_tools import target
 from phoneconfirm_tools.local.stack import LocalStack
 from phoneconfirm_tools.support.desk import Desk

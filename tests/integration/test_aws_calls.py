@@ -10,10 +10,10 @@ import pytest
 from botocore.client import BaseClient
 
 from bench.probes.events import api_event, ok_body
-from phoneconfirm.adapters.dynamodb import Table
-from phoneconfirm.adapters.web import Web
-from phoneconfirm.rules.operators import ALL, scope
+from phoneconfirm.aws.dynamodb import Table
+from phoneconfirm.rules.carriers import ALL, scope
 from phoneconfirm.rules.routing import Move, Standing
+from phoneconfirm.web import Web
 from phoneconfirm_tools.local.clients import local_client
 from phoneconfirm_tools.local.stack import LocalStack
 from tests.kit.app import App
@@ -131,7 +131,7 @@ def test_calls_to_a_provider_share_a_connection(keep_alive_server):
 
 def test_a_connection_left_idle_is_not_reused_however_busy_another_host_is(keep_alive_server, monkeypatch):
     (url, client_ports), web, now = keep_alive_server, Web(), 1000
-    monkeypatch.setattr("phoneconfirm.adapters.web.time", SimpleNamespace(time=lambda: now, monotonic=lambda: now))
+    monkeypatch.setattr("phoneconfirm.web.time", SimpleNamespace(time=lambda: now, monotonic=lambda: now))
     web.post_json(url, {}, timeout=30)
     for now in range(1030, 1630, 30):  # noqa: B007
         web.post_json(url.replace("127.0.0.1", "localhost"), {}, timeout=30)

@@ -5,7 +5,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from phoneconfirm_tools.errors import UserError
+from phoneconfirm.ports import UserError
 from phoneconfirm_tools.local.containers import open_to_containers
 from phoneconfirm_tools.local.stack import LocalStack
 

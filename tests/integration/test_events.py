@@ -6,7 +6,7 @@ from urllib.parse import parse_qs, urlsplit
 
 import pytest
 
-from phoneconfirm.adapters.dynamodb import Table
+from phoneconfirm.aws.dynamodb import Table
 from phoneconfirm_tools.local.stack import LocalStack
 from phoneconfirm_tools.local.template import document
 from tests.kit.app import App

@@ -9,10 +9,10 @@ from types import SimpleNamespace
 
 import pytest
 
-from phoneconfirm.adapters.dynamodb import COUNTER_SLOTS, Table
-from phoneconfirm.adapters.items import REQUESTS
-from phoneconfirm.adapters.joint_reads import JointLedgers, Kept
-from phoneconfirm.adapters.reserves import ReservingCounters
+from phoneconfirm.aws.dynamodb import COUNTER_SLOTS, Table
+from phoneconfirm.aws.items import REQUESTS
+from phoneconfirm.aws.joint_reads import JointLedgers, Kept
+from phoneconfirm.aws.reserves import ReservingCounters
 from phoneconfirm.rules.blocks import LIST_ID, BlockList
 from phoneconfirm.rules.limits import Ledger, Limit, Quota
 from phoneconfirm_tools.local.stack import LocalStack

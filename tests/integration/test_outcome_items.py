@@ -5,14 +5,14 @@ from pathlib import Path
 
 import pytest
 
-from phoneconfirm.adapters import outcome_items
-from phoneconfirm.adapters.dynamodb import Table
-from phoneconfirm.adapters.outcome_items import TALLIES, WATCHES, changes_in
+from phoneconfirm.aws import outcome_items
+from phoneconfirm.aws.dynamodb import Table
+from phoneconfirm.aws.outcome_items import TALLIES, WATCHES, changes_in
 from phoneconfirm.ports import Unavailable
 from phoneconfirm.rules import health
+from phoneconfirm.rules.carriers import CARRIERS
 from phoneconfirm.rules.health import Fate, Sample
 from phoneconfirm.rules.limits import HOUR
-from phoneconfirm.rules.operators import OPERATORS
 from phoneconfirm.rules.outcomes import Counts, MessageCount, RequestCount, Tally
 from phoneconfirm.rules.watch import Watch
 from phoneconfirm_tools.local.stack import LocalStack
@@ -64,11 +64,11 @@ def test_items_stay_within_four_write_units_at_a_thousand_confirmations_a_second
     """Even if one shard took them all, with every route in use."""
     many = 1200 * HOUR
     counts = Counts(
-        dict.fromkeys(OPERATORS, RequestCount(*[many] * 7, many * 10**5)),
+        dict.fromkeys(CARRIERS, RequestCount(*[many] * 7, many * 10**5)),
         {
             f"route-number-{n}/{name}": MessageCount(*[many] * 4, many * 999, many * 10**5)
             for n in range(5)
-            for name in OPERATORS
+            for name in CARRIERS
         },
     )
     tally = Tally(id=f"{START}#shard", hour=START, kept_until=START, position=10**39, counts=counts)

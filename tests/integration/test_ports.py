@@ -8,14 +8,14 @@ from types import SimpleNamespace
 
 import pytest
 
-from phoneconfirm.adapters.cloudwatch_logs import LogTrail
-from phoneconfirm.adapters.dynamodb import Table
+from phoneconfirm.aws.cloudwatch_logs import LogTrail
+from phoneconfirm.aws.dynamodb import Table
 from phoneconfirm.rules import erasure
 from phoneconfirm.rules.audit import Act, Entry
 from phoneconfirm.rules.blocks import BlockList
 from phoneconfirm.rules.limits import HOUR, Ledger, Limit, Quota
-from phoneconfirm.rules.model import State
 from phoneconfirm.rules.outcomes import Tally
+from phoneconfirm.rules.request import State
 from phoneconfirm.rules.routing import Standing
 from phoneconfirm.rules.sessions import Session
 from phoneconfirm.rules.watch import Watch

@@ -11,14 +11,14 @@ import flask
 import pytest
 from werkzeug.serving import make_server
 
-from phoneconfirm.adapters.providers.smsaero import SmsAeroPush, SmsAeroSms
-from phoneconfirm.adapters.providers.smsc import Smsc
-from phoneconfirm.adapters.providers.smsru import SmsRu
-from phoneconfirm.adapters.providers.ucaller import Ucaller
-from phoneconfirm.adapters.web import Web
-from phoneconfirm.credentials import ProvidersSecret
+from phoneconfirm.config.secrets import ProvidersSecret
 from phoneconfirm.ports import Order, ProviderError
-from phoneconfirm.rules.model import Blame, State, Verdict
+from phoneconfirm.providers.smsaero import SmsAeroPush, SmsAeroSms
+from phoneconfirm.providers.smsc import Smsc
+from phoneconfirm.providers.smsru import SmsRu
+from phoneconfirm.providers.ucaller import Ucaller
+from phoneconfirm.rules.request import Blame, State, Verdict
+from phoneconfirm.web import Web
 from phoneconfirm_tools.simulators import control
 from phoneconfirm_tools.simulators.app import PATHS, provider_app
 from phoneconfirm_tools.simulators.background import is_loopback

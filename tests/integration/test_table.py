@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import pytest
 
-from phoneconfirm.adapters.dynamodb import DynamoCounters, Table
+from phoneconfirm.aws.dynamodb import DynamoCounters, Table
 from phoneconfirm.ports import Unavailable
 from phoneconfirm.rules.limits import Ledger, Limit, Quota
-from phoneconfirm.rules.model import State
+from phoneconfirm.rules.request import State
 from phoneconfirm_tools.local.stack import LocalStack
 from tests.kit.cascade import CALL, FALLBACK, PUSH, SMS, Cascade
 

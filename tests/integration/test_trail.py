@@ -8,7 +8,7 @@ from dataclasses import replace
 import pytest
 from moto.moto_server.werkzeug_app import DomainDispatcherApplication, create_backend_app
 
-from phoneconfirm.adapters.cloudwatch_logs import STREAM, LogTrail
+from phoneconfirm.aws.cloudwatch_logs import STREAM, LogTrail
 from phoneconfirm.ports import Unavailable
 from phoneconfirm.rules.audit import Act, Entry
 from phoneconfirm_tools.local.clients import local_client

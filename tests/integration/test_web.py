@@ -7,7 +7,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from phoneconfirm.adapters.web import MAX_REPLY_BYTES, Reply, Web, WebError
+from phoneconfirm.web import MAX_REPLY_BYTES, Reply, Web, WebError
 
 PATIENCE = 20
 SHORT = 0.5

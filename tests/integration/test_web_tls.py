@@ -11,8 +11,8 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
-from phoneconfirm.adapters import web
-from phoneconfirm.adapters.web import Web, WebError
+from phoneconfirm import web
+from phoneconfirm.web import Web, WebError
 
 PATIENCE = 20
 

@@ -11,7 +11,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from phoneconfirm.adapters.web import Web, WebError
+from phoneconfirm.web import Web, WebError
 from tests.kit.app import eventually
 
 PATIENCE = 20

@@ -2,14 +2,13 @@
 
 from urllib.parse import parse_qs, urlsplit
 
-from phoneconfirm.rules.model import State
-from phoneconfirm.settings import CascadeSettings
+from phoneconfirm.aws.settings import CascadeSettings
+from phoneconfirm.rules.request import State
 from phoneconfirm.usecases.check_code import check_code
 from phoneconfirm.usecases.confirm import Caller, confirm
 from phoneconfirm.usecases.context import Context
 from phoneconfirm.usecases.escalate import heed_callback, wake
-from phoneconfirm.usecases.redeem import redeem
-from phoneconfirm.usecases.verify import verify
+from phoneconfirm.usecases.results import redeem, verify
 from phoneconfirm_tools.local.template import Template
 from phoneconfirm_tools.memory import Clock, MemoryCounters, MemoryStore, MemoryVault
 from tests.kit.fakes import FakeProvider, FakePush, MemoryTimer

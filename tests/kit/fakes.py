@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from phoneconfirm.ports import Order, ProviderError, Receipt, Unavailable
-from phoneconfirm.rules.model import Blame, Failure, Report, State, Verdict
+from phoneconfirm.rules.request import Blame, Failure, Report, State, Verdict
 
 _NOT_DELIVERED = Failure(Blame.NUMBER, "not delivered")
 

@@ -3,9 +3,9 @@
 import itertools
 from dataclasses import replace
 
-from phoneconfirm.rules.model import DAY, State
-from phoneconfirm.usecases.outcomes import Books, count
-from phoneconfirm.usecases.report import build_report
+from phoneconfirm.outcomes.counting import Counting, count
+from phoneconfirm.outcomes.report import build_report
+from phoneconfirm.rules.request import DAY, State
 from phoneconfirm.usecases.routing import Router
 from phoneconfirm_tools.memory import MemoryFigures, MemoryRequests
 from tests.kit.cascade import PUSH, Cascade
@@ -23,7 +23,7 @@ class Routed(Cascade):
         policy = self.context.policy
         router = Router(self.storage.standings(), policy, self.clock)
         self.context = replace(self.context, requests=MemoryRequests(), router=router)
-        self.books = Books.of(self.storage, policy, self.vault.keyring, self.clock)
+        self.books = Counting.of(self.storage, policy, self.vault.keyring, self.clock)
 
     def wait(self, seconds):
         for _ in range(seconds):

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from phoneconfirm.keyring import Keyring
+from phoneconfirm.support.context import Oversight
+from phoneconfirm.support.desk import Desk
 from phoneconfirm.usecases.blocks import CachedBlocks
-from phoneconfirm.usecases.support.context import Books
-from phoneconfirm.usecases.support.desk import Desk
 from phoneconfirm_tools.memory import MemoryIndex, MemoryStore, MemoryTrail
 from tests.kit.cascade import CALL, PUSH, SMS
 from tests.kit.routed import Routed
@@ -57,7 +57,7 @@ class Supported(Routed):
             index=self.index(),
             keyring=self.vault.keyring(),
             clock=self.clock,
-            books=Books.of(self, self.trail, SUPPORT_KEYRING),
+            books=Oversight.of(self, self.trail, SUPPORT_KEYRING),
         )
 
     @property

@@ -9,8 +9,8 @@ import urllib3
 from werkzeug.middleware.dispatcher import DispatcherMiddleware
 from werkzeug.test import Client
 
-from phoneconfirm.adapters.providers.catalogue import provider_name
-from phoneconfirm.parameters.desk import DeskParameters
+from phoneconfirm.config.desk import DeskParameters
+from phoneconfirm.providers.registry import provider_name
 from phoneconfirm_desk.app import create_app
 from phoneconfirm_desk.backing import Backing
 from phoneconfirm_tools.local.server import Server

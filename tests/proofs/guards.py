@@ -11,8 +11,8 @@ class Guard(NamedTuple):
     broken: str
 
 
-ASKING, CLAIMS, CLOSING, CODES, RECORDING, REPORTS, WAKING = (
-    f"rules/transitions/{job}.py" for job in ("asking", "claims", "closing", "codes", "sending", "reports", "waking")
+ASKING, LEASES, CLOSING, CODES, RECORDING, REPORTS, WAKING = (
+    f"rules/transitions/{job}.py" for job in ("asking", "leases", "closing", "codes", "sending", "reports", "waking")
 )
 LIMITS, VIEWS = "rules/limits.py", "rules/views.py"
 ALLOWANCES, SENDING, ESCALATE = "usecases/allowances.py", "usecases/sending.py", "usecases/escalate.py"
@@ -30,7 +30,7 @@ GUARDS = [
           "if report.state is State.PASSED:", "if report.state in (State.PASSED, State.CODE_SENT):"),
     Guard("the provider must pass its code", MACHINE, CODES,
           "if verdict is Verdict.PASSED:", "if verdict is not Verdict.WRONG:"),
-    Guard("only status 1 passes a push", "any_reply", "adapters/providers/smsaero.py",
+    Guard("only status 1 passes a push", "any_reply", "providers/smsaero.py",
           "if status == _PASSED:\n        return Report",
           "if status in (_PASSED, None):\n        return Report"),
     Guard("a confirmation stays", MACHINE, CLOSING,
@@ -45,23 +45,23 @@ GUARDS = [
     Guard("a lost verdict keeps its attempt", MACHINE, CODES,
           "attempt.number)\n    return _fail_check(request, send)",
           "attempt.number)\n    return _fail_check(request, replace(send, attempts_used=send.wrong_codes))"),
-    Guard("a code in flight is not judged", INTERRUPTIONS, "rules/model.py",
+    Guard("a code in flight is not judged", INTERRUPTIONS, "rules/request.py",
           "carrier.code_hash if carrier.may_have_arrived else None", "carrier.code_hash"),
     Guard("a lost race is decided again", MACHINE, "usecases/records.py", "if rival is None:", "if True:"),
-    Guard("DynamoDB checks the version", "races", "adapters/dynamodb.py", "#version = :before", "#version >= :before"),
+    Guard("DynamoDB checks the version", "races", "aws/dynamodb.py", "#version = :before", "#version >= :before"),
 
     # One message
     Guard("the workflow respects a claim", INTERRUPTIONS, WAKING,
           "    if request.claim:\n        return request, None\n", ""),
     Guard("the app waits for the workflow's claim", INTERRUPTIONS, ASKING,
           "    if request.claim:\n        return request, Job.WAIT\n    if send and needs", "    if send and needs"),
-    Guard("a send is called off by a confirmation", INTERRUPTIONS, CLAIMS,
+    Guard("a send is called off by a confirmation", INTERRUPTIONS, LEASES,
           "now < claim.until and request.is_pending(now)", "now < claim.until"),
     Guard("a send in doubt is not repeated", MACHINE, "usecases/provider_calls.py",
           "tries = 2 if provider.repeats_safely else 1", "tries = 2"),
     Guard("a send in doubt is no refusal", MACHINE, "usecases/provider_calls.py",
           "if not (result.may_have_acted or doubt):", "if True:"),
-    Guard("a dead function's send may be out", SWEEP, CLAIMS,
+    Guard("a dead function's send may be out", SWEEP, LEASES,
           "Report(State.UNKNOWN, _SENDER_DIED)", "Report(State.REFUSED, _SENDER_DIED)"),
     Guard("one fallback SMS", MACHINE, WAKING,
           "    if send.expects_code:\n        return False\n", ""),
@@ -116,22 +116,22 @@ GUARDS = [
           "return request"),
     Guard("an execution ends", MACHINE, ESCALATE,
           "step), step)\n        return None", "step), step)\n        return 60"),
-    Guard("a dead function's claim lapses", SWEEP, CLAIMS,
+    Guard("a dead function's claim lapses", SWEEP, LEASES,
           "if request.claim is None or now < request.claim.until:", "if True:"),
     Guard("a request does without its workflow", SWEEP, SENDING, "except Unavailable as", "except KeyError as"),
 
     # No 500
-    Guard("a body need not be text", "any_input", "api/call.py",
+    Guard("a body need not be text", "any_input", "aws/gateway.py",
           'text.encode(errors="surrogatepass")', "text.encode()"),
-    Guard("a reply's field may be of any type", "any_reply", "adapters/providers/replies.py",
+    Guard("a reply's field may be of any type", "any_reply", "providers/replies.py",
           "return value if isinstance(value, dict) else {}", "return value or {}"),
 
     # Nothing private is left behind
     Guard("an exception's text is not logged", "privacy", "trace.py",
           "exception=type(error).__name__,", "exception=type(error).__name__, text=str(error),"),
-    Guard("an exception's text stays out of the history", "privacy", "api/handlers.py",
+    Guard("an exception's text stays out of the history", "privacy", "aws/frames.py",
           "failure = InternalError()", "failure = error"),
-    Guard("a provider's words are not logged", "privacy", "adapters/providers/smsru.py",
+    Guard("a provider's words are not logged", "privacy", "providers/smsru.py",
           'raise _ERRORS.error(sms.get("status_code"))',
           'raise type(e := _ERRORS.error(0))(e.failure.blame, "refused: " + sms["status_text"].split("»")[0])'),
     Guard("a code is stored as a hash", "privacy", "keyring.py",

@@ -1,6 +1,6 @@
 """Where a request can stand, and the calls that can then come in."""
 
-from phoneconfirm.rules.model import State
+from phoneconfirm.rules.request import State
 from tests.kit.cascade import PUSH
 from tests.proofs.witness import WRONG_CODE
 

@@ -8,12 +8,11 @@ from urllib.parse import parse_qs, urlsplit
 
 from phoneconfirm.keyring import Keyring
 from phoneconfirm.rules.answers import Error, Proof, Started
-from phoneconfirm.rules.model import State
+from phoneconfirm.rules.request import State
 from phoneconfirm.usecases.check_code import check_code
 from phoneconfirm.usecases.confirm import Caller, confirm
 from phoneconfirm.usecases.escalate import heed_callback, wake
-from phoneconfirm.usecases.redeem import redeem
-from phoneconfirm.usecases.verify import verify
+from phoneconfirm.usecases.results import redeem, verify
 from tests.kit.cascade import PHONE, Cascade
 from tests.proofs.invocation import Invocation
 from tests.proofs.witness import Witness

@@ -11,9 +11,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from phoneconfirm import wiring
-from phoneconfirm.adapters.web import Reply, Web, WebError
-from phoneconfirm.credentials import ProvidersSecret
+from phoneconfirm.aws import wiring
+from phoneconfirm.config.secrets import ProvidersSecret
+from phoneconfirm.web import Reply, Web, WebError
 from phoneconfirm_tools.local import functions
 from phoneconfirm_tools.local.template import Template
 from tests.kit.cascade import PHONE, Cascade

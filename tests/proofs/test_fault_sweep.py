@@ -8,7 +8,7 @@ import pytest
 
 from phoneconfirm.ports import Unavailable
 from phoneconfirm.rules.answers import DeliveryFailed, Error, Status
-from phoneconfirm.rules.model import State
+from phoneconfirm.rules.request import State
 from tests.kit.cascade import CALL, FALLBACK, PUSH, SMS, SMSC
 from tests.proofs.invocation import Killed
 from tests.proofs.options import MIXES, OPTIONS

@@ -7,7 +7,7 @@ from random import Random
 import pytest
 
 from phoneconfirm.rules.answers import DeliveryFailed, Error, ManyRequests, Ok, Proof, Started
-from phoneconfirm.rules.model import State
+from phoneconfirm.rules.request import State
 from tests.kit.cascade import CALL, FALLBACK, PHONE, PUSH, SMS, SMSC
 from tests.proofs.situations import CALLS, SITUATIONS
 from tests.proofs.stage import Stage

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pytest
 
-from phoneconfirm.adapters.secretsmanager import CachedSecret, SecretsVault
-from phoneconfirm.credentials import BackendSecret, HashSecret, ProvidersSecret
+from phoneconfirm.aws.secretsmanager import CachedSecret, SecretsVault
+from phoneconfirm.config.secrets import BackendSecret, HashSecret, ProvidersSecret
 from phoneconfirm.rules.answers import DeliveryFailed, Error, Started
 from phoneconfirm_tools.memory import Clock
 from tests.kit.cascade import PUSH, Cascade

@@ -11,7 +11,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, ru
 
 from phoneconfirm import trace
 from phoneconfirm.rules.limits import Limit
-from phoneconfirm.rules.model import State
+from phoneconfirm.rules.request import State
 from tests.kit.cascade import CALL, FALLBACK, PHONE, PUSH, SMS, SMSC
 from tests.proofs.options import MIXES, OPTIONS
 from tests.proofs.situations import CALLS, SITUATIONS

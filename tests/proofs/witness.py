@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
 from phoneconfirm.rules.answers import Error, Status
-from phoneconfirm.rules.model import State
+from phoneconfirm.rules.request import State
 from tests.kit.cascade import CALL, FALLBACK, PUSH, SMS, SMSC
 from tests.kit.fakes import Sent
 

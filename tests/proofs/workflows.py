@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from types import SimpleNamespace
 
-from phoneconfirm.adapters.relay import Relay
-from phoneconfirm.adapters.stepfunctions import WorkflowTimer
+from phoneconfirm.aws.relay import Relay
+from phoneconfirm.aws.stepfunctions import WorkflowTimer
 from phoneconfirm.usecases.escalate import wake
 from tests.proofs.stage import Stage
 

@@ -9,12 +9,12 @@ from dataclasses import replace
 
 import pytest
 
-from phoneconfirm.adapters.items import UnknownFormat
 from phoneconfirm.api.faults import ServiceUnavailable
+from phoneconfirm.aws.items import UnknownFormat
 from phoneconfirm.ports import Unavailable
 from phoneconfirm.rules import erasure
 from phoneconfirm.rules.audit import Act, Entry
-from phoneconfirm.rules.model import DAY
+from phoneconfirm.rules.request import DAY
 from phoneconfirm.usecases import records
 from phoneconfirm_server.postgres import changes, sweep
 from phoneconfirm_server.postgres.database import Database

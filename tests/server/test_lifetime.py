@@ -9,9 +9,9 @@ from types import SimpleNamespace
 import gevent
 import pytest
 
-from phoneconfirm.adapters.auth import exchange
+from phoneconfirm.auth import exchange
 from phoneconfirm.ports import Unavailable
-from phoneconfirm.rules.transitions import CLAIM_SECONDS
+from phoneconfirm.rules.transitions import LEASE_SECONDS
 from phoneconfirm.usecases.context import PROVIDER_SECONDS_PER_CALL
 from phoneconfirm_server import lifetime
 from phoneconfirm_server.postgres.database import STATEMENT_SECONDS, Database
@@ -20,7 +20,7 @@ from phoneconfirm_server.web.gunicorn import WEB_SERVER
 
 
 def test_a_lifetime_has_room_for_the_providers_and_ends_before_a_claim():
-    assert PROVIDER_SECONDS_PER_CALL < lifetime.SECONDS < CLAIM_SECONDS - STATEMENT_SECONDS
+    assert PROVIDER_SECONDS_PER_CALL < lifetime.SECONDS < LEASE_SECONDS - STATEMENT_SECONDS
 
 
 def test_a_stop_waits_for_the_slowest_call_and_systemd_waits_for_the_stop():

@@ -8,8 +8,8 @@ import sys
 import pytest
 
 from bench.server.running import COMMAND, set_up
-from phoneconfirm.parameters.kinds import SettingsError
-from phoneconfirm.ports import Unavailable
+from phoneconfirm.config.kinds import SettingsError
+from phoneconfirm.ports import Unavailable, UserError
 from phoneconfirm_server.parameters import ServerParameters
 from phoneconfirm_server.preflight import whats_missing
 from phoneconfirm_server.scaffold import scaffold
@@ -17,7 +17,6 @@ from phoneconfirm_server.secret_files import SecretFiles
 from phoneconfirm_server.setup import Setup
 from phoneconfirm_server.web.forwarding import caller_address
 from phoneconfirm_tools.commands.options import find_target
-from phoneconfirm_tools.errors import UserError
 
 SERVER = {"Database": "postgresql:///phoneconfirm", "PublicUrl": "https://confirm.example.com"}
 PARAMETERS = {"AuthMode": "account", "AuthUrl": "https://auth.example.com/me", "Channels": "sms"}

@@ -4,10 +4,10 @@ from dataclasses import replace
 import pytest
 
 from phoneconfirm import trace
-from phoneconfirm.adapters.eventbridge import EventBus
+from phoneconfirm.aws.eventbridge import EventBus
+from phoneconfirm.outcomes.announce import announce_together
 from phoneconfirm.ports import Unavailable
-from phoneconfirm.rules.model import State
-from phoneconfirm.usecases.announce import announce_together
+from phoneconfirm.rules.request import State
 from tests.kit.cascade import Cascade
 
 

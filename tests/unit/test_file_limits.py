@@ -2,14 +2,13 @@
 
 import pytest
 
-from phoneconfirm.parameters import catalog, file
-from phoneconfirm.parameters.kinds import SettingsError
-from phoneconfirm.ports import Unavailable
+from phoneconfirm.config import catalog, file
+from phoneconfirm.config.kinds import SettingsError
+from phoneconfirm.ports import Unavailable, UserError
 from phoneconfirm_server.parameters import ServerParameters
 from phoneconfirm_server.preflight import GROUPS
 from phoneconfirm_server.secret_files import SecretFiles
 from phoneconfirm_server.setup import read_server
-from phoneconfirm_tools.errors import UserError
 from phoneconfirm_tools.simulation.world_file import SHIPPED, read_world
 
 NESTED, DIGITS = "[" * 5000 + "]" * 5000, "9" * 5000

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from phoneconfirm_tools.errors import UserError
+from phoneconfirm.ports import UserError
 from phoneconfirm_tools.preflight import check
 
 AUTH = "AuthMode: account\nAuthUrl: https://auth.example.com/me\n"

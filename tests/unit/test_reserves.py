@@ -3,7 +3,7 @@
 import random
 from collections import Counter
 
-from phoneconfirm.adapters.reserves import BLOCKS, ReservingCounters
+from phoneconfirm.aws.reserves import BLOCKS, ReservingCounters
 from phoneconfirm.rules.limits import HOUR, Limit, Quota
 
 LARGE = 5 * BLOCKS

@@ -4,11 +4,11 @@ import json
 
 import pytest
 
-from phoneconfirm.adapters.secret_cache import SecretCache
 from phoneconfirm.api.responding import respond
-from phoneconfirm.credentials import AuthSecret, BackendSecret, HashSecret, ProvidersSecret
-from phoneconfirm.parameters.common import Common
-from phoneconfirm.secret_parsing import BadSecret, parse
+from phoneconfirm.config.common import Common
+from phoneconfirm.config.secret_cache import SecretCache
+from phoneconfirm.config.secret_parsing import BadSecret, parse
+from phoneconfirm.config.secrets import AuthSecret, BackendSecret, HashSecret, ProvidersSecret
 
 KEY = "k" * 32
 GOOD = {"phone": "+79990000420", "code": "0420", "until": "2027-03-31"}

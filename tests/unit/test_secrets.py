@@ -4,8 +4,8 @@ from datetime import UTC, datetime
 import pytest
 from botocore.exceptions import EndpointConnectionError
 
-from phoneconfirm.adapters.secretsmanager import CachedSecret, SecretsVault
-from phoneconfirm.credentials import BackendSecret, HashSecret, ProvidersSecret
+from phoneconfirm.aws.secretsmanager import CachedSecret, SecretsVault
+from phoneconfirm.config.secrets import BackendSecret, HashSecret, ProvidersSecret
 from phoneconfirm.ports import Unavailable
 from phoneconfirm_tools.memory import Clock
 

@@ -1,6 +1,6 @@
 import pytest
 
-from phoneconfirm.settings import AuthSettings, CascadeSettings, SettingsError
+from phoneconfirm.aws.settings import AuthSettings, CascadeSettings, SettingsError
 from tests.kit.cascade import environment
 
 

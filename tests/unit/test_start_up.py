@@ -71,7 +71,7 @@ def test_verify_does_not_wait_for_the_providers_to_be_imported(source):
 
 def test_the_methods_import_neither_boto3_nor_the_reader_of_parameters_files(source):
     imported = source.run("-c", f"import json, sys, {', '.join(METHODS)}; print(json.dumps(list(sys.modules)))")
-    assert {"botocore", "boto3", "yaml", "phoneconfirm.parameters.catalog"}.intersection(imported) == {"botocore"}
+    assert {"botocore", "boto3", "yaml", "phoneconfirm.config.catalog"}.intersection(imported) == {"botocore"}
 
 
 def test_the_methods_import_none_of_the_desk(source):
@@ -79,7 +79,7 @@ def test_the_methods_import_none_of_the_desk(source):
     assert "phoneconfirm.usecases.confirm" in imported
     desks_own = (
         "phoneconfirm_desk",
-        "phoneconfirm.usecases.support",
+        "phoneconfirm.support",
         "phoneconfirm.rules.sessions",
         "flask",
         "authlib",

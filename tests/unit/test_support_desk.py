@@ -5,8 +5,8 @@ import dataclasses
 import pytest
 
 from phoneconfirm.keyring import Keyring
-from phoneconfirm.rules.model import DAY, State
-from phoneconfirm_tools.errors import UserError
+from phoneconfirm.ports import UserError
+from phoneconfirm.rules.request import DAY, State
 from phoneconfirm_tools.support.desk import MAX_UNBLOCKS, Desk
 from tests.kit.cascade import CALL, PHONE, PUSH, SMS, Cascade
 

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from phoneconfirm.ports import UserError
 from phoneconfirm_tools.commands.demo import demo
 from phoneconfirm_tools.commands.doctor import doctor
 from phoneconfirm_tools.commands.report import report
@@ -13,7 +14,6 @@ from phoneconfirm_tools.commands.secret import secret
 from phoneconfirm_tools.commands.serve import serve
 from phoneconfirm_tools.commands.simulate import simulate
 from phoneconfirm_tools.commands.support import support
-from phoneconfirm_tools.errors import UserError
 
 app = typer.Typer(
     help="Run, try, check and support the phoneconfirm service.",

@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from phoneconfirm.adapters.items import UnknownFormat
-from phoneconfirm.ports import Unavailable
-from phoneconfirm_tools.errors import UserError
+from phoneconfirm.aws.items import UnknownFormat
+from phoneconfirm.ports import Unavailable, UserError
 from phoneconfirm_tools.target import advice_about
 
 

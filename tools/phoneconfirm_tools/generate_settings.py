@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 
-from phoneconfirm.parameters.catalog import ENVIRONMENTS, SECTIONS, Parameter, declared
+from phoneconfirm.config.catalog import ENVIRONMENTS, SECTIONS, Parameter, declared
 from phoneconfirm_tools.marked_parts import refilled
 
 _BOUNDS = {"minimum": "MinValue", "maximum": "MaxValue", "minLength": "MinLength", "maxLength": "MaxLength"}

@@ -9,8 +9,8 @@ from phoneconfirm.keyring import Keyring
 from phoneconfirm.ports import Record
 from phoneconfirm.rules.audit import Entry
 from phoneconfirm.rules.limits import Limit, Quota
-from phoneconfirm.rules.model import Request
 from phoneconfirm.rules.outcomes import Change, Tally
+from phoneconfirm.rules.request import Request
 from phoneconfirm.rules.routing import Standing
 from phoneconfirm.rules.watch import Watch
 

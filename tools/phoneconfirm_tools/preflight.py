@@ -9,10 +9,10 @@ from pathlib import Path
 
 import yaml
 
-from phoneconfirm.parameters import file as parameters_file
-from phoneconfirm.parameters.catalog import ENVIRONMENTS, SECTIONS, declared
-from phoneconfirm.parameters.kinds import SettingsError
-from phoneconfirm_tools.errors import UserError
+from phoneconfirm.config import file as parameters_file
+from phoneconfirm.config.catalog import ENVIRONMENTS, SECTIONS, declared
+from phoneconfirm.config.kinds import SettingsError
+from phoneconfirm.ports import UserError
 from phoneconfirm_tools.local.template import Template
 
 ENVIRONMENT_BYTES = 4096  # Lambda's limit

@@ -3,10 +3,10 @@
 import difflib
 import json
 
-from phoneconfirm.credentials import KeySecret, Secret
-from phoneconfirm.secret_parsing import BadSecret, parse, read_object, visible
+from phoneconfirm.config.secret_parsing import BadSecret, parse, read_object, visible
+from phoneconfirm.config.secrets import KeySecret, Secret
+from phoneconfirm.ports import UserError
 from phoneconfirm_server.secret_files import SECRETS
-from phoneconfirm_tools.errors import UserError
 from phoneconfirm_tools.target import SecretStore
 
 _HOMES = {field: name for name, model in SECRETS.items() for field in model.model_fields}

@@ -22,16 +22,15 @@ from botocore.exceptions import (
 )
 from pydantic import BaseModel, ValidationError
 
-from phoneconfirm.adapters.aws import AwsUnavailable, error_code, reaching
-from phoneconfirm.adapters.cloudwatch_logs import LogTrail
-from phoneconfirm.adapters.dynamodb import Table
-from phoneconfirm.adapters.secretsmanager import secret_text
-from phoneconfirm.adapters.web import Web, WebError
-from phoneconfirm.parameters import catalog
-from phoneconfirm.parameters.kinds import SettingsError
-from phoneconfirm.ports import AuditTrail, Storage, Unavailable
-from phoneconfirm.secret_parsing import BadSecret, Content, parse
-from phoneconfirm_tools.errors import UserError
+from phoneconfirm.aws.clients import AwsUnavailable, error_code, reaching
+from phoneconfirm.aws.cloudwatch_logs import LogTrail
+from phoneconfirm.aws.dynamodb import Table
+from phoneconfirm.aws.secretsmanager import secret_text
+from phoneconfirm.config import catalog
+from phoneconfirm.config.kinds import SettingsError
+from phoneconfirm.config.secret_parsing import BadSecret, Content, parse
+from phoneconfirm.ports import AuditTrail, Storage, Unavailable, UserError
+from phoneconfirm.web import Web, WebError
 from phoneconfirm_tools.local.clients import local_client
 from phoneconfirm_tools.simulators.background import is_loopback
 

@@ -15,7 +15,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from phoneconfirm.usecases.support.wording import counted as counted
+from phoneconfirm.support.wording import counted as counted
 
 if TYPE_CHECKING:
     from _typeshed import DataclassInstance

@@ -6,7 +6,7 @@ import flask
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import BadRequest
 
-from phoneconfirm.usecases.support import auditing
+from phoneconfirm.support import auditing
 from phoneconfirm_desk.backing import desk
 from phoneconfirm_desk.pages.subjects import unsealed
 from phoneconfirm_desk.showing import download

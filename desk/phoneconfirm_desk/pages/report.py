@@ -5,8 +5,8 @@ import math
 import flask
 from flask.typing import ResponseReturnValue
 
-from phoneconfirm.rules.model import DAY
-from phoneconfirm.usecases.report import build_report
+from phoneconfirm.outcomes.report import build_report
+from phoneconfirm.rules.request import DAY
 from phoneconfirm_desk.backing import backing, now
 
 DAYS = (1, 7, 30, 90)

@@ -6,8 +6,8 @@ import flask
 from flask.typing import ResponseReturnValue
 
 from phoneconfirm.rules.typed_input import parse_request_id
-from phoneconfirm.usecases.support.refusals import Refused
-from phoneconfirm.usecases.support.subjects import Account, Number
+from phoneconfirm.support.refusals import Refused
+from phoneconfirm.support.subjects import Account, Number
 from phoneconfirm_desk.advice import advice
 from phoneconfirm_desk.backing import desk
 from phoneconfirm_desk.pages.subjects import address_of

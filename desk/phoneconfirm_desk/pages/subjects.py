@@ -5,10 +5,10 @@ from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import BadRequest, Gone
 
 from phoneconfirm.rules.limits import HOUR
-from phoneconfirm.rules.model import DAY
-from phoneconfirm.usecases.support import blocking, erasing
-from phoneconfirm.usecases.support.refusals import Refused
-from phoneconfirm.usecases.support.subjects import Account, Number, Subject, parse_account
+from phoneconfirm.rules.request import DAY
+from phoneconfirm.support import blocking, erasing
+from phoneconfirm.support.refusals import Refused
+from phoneconfirm.support.subjects import Account, Number, Subject, parse_account
 from phoneconfirm_desk.backing import desk
 from phoneconfirm_desk.showing import go_to
 from phoneconfirm_desk.visit import visit

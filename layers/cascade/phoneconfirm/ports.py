@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Protocol, Self, TypeVar, runtime_checkable
 from phoneconfirm.keyring import Keyring
 from phoneconfirm.rules.causes import Cause
 from phoneconfirm.rules.limits import Ledger, Quota
-from phoneconfirm.rules.model import Blame, Confirmation, Failure, Report, Request, State, Verdict
+from phoneconfirm.rules.request import Blame, Confirmation, Failure, Report, Request, State, Verdict
 
 if TYPE_CHECKING:  # the app's methods start sooner without these
     from phoneconfirm.rules.audit import Entry
@@ -194,3 +194,7 @@ class Authenticator(Protocol):
 class Announcer(Protocol):
     def announce(self, request: Request, confirmation: Confirmation) -> None:
         """Tells the operator's backend, or raises Unavailable."""
+
+
+class UserError(Exception):
+    """Something that the person at a command or a page can mend. The message says what, and needs no traceback."""

@@ -4,10 +4,10 @@ import time
 from functools import partial
 
 from phoneconfirm import trace
+from phoneconfirm.outcomes.announce import announce
+from phoneconfirm.outcomes.counting import Counting, count
 from phoneconfirm.usecases import records
-from phoneconfirm.usecases.announce import announce
 from phoneconfirm.usecases.escalate import wake
-from phoneconfirm.usecases.outcomes import Books, count
 from phoneconfirm_server.jobs.runner import AT_ONCE, Chore, Kind, Runner
 from phoneconfirm_server.postgres import changes, sweep
 from phoneconfirm_server.postgres.storage import PostgresStorage
@@ -47,5 +47,5 @@ def _count_outcomes(service: Service) -> bool:
         return False
     with service.database.transaction() as transaction:
         taken, context = changes.take(transaction), service.context
-        count(Books.of(PostgresStorage(transaction), context.policy, context.vault.keyring, time), taken)
+        count(Counting.of(PostgresStorage(transaction), context.policy, context.vault.keyring, time), taken)
     return len(taken) >= changes.BATCH

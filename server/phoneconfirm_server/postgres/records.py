@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 
 from pydantic import TypeAdapter
 
-from phoneconfirm.adapters.items import FORMAT, UnknownFormat
+from phoneconfirm.aws.items import FORMAT, UnknownFormat
 from phoneconfirm.ports import Record
 from phoneconfirm_server.postgres.database import Statements
 

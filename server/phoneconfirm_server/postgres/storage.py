@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from phoneconfirm.rules.blocks import BlockList
 from phoneconfirm.rules.limits import Ledger, Quota
-from phoneconfirm.rules.model import Request
 from phoneconfirm.rules.outcomes import Tally
+from phoneconfirm.rules.request import Request
 from phoneconfirm.rules.routing import Standing
 from phoneconfirm.rules.sessions import Session
 from phoneconfirm.rules.watch import Watch

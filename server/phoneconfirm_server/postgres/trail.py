@@ -5,9 +5,9 @@ from math import inf
 
 from pydantic import TypeAdapter
 
-from phoneconfirm.adapters.items import FORMAT
+from phoneconfirm.aws.items import FORMAT
 from phoneconfirm.rules.audit import Entry
-from phoneconfirm.rules.model import DAY
+from phoneconfirm.rules.request import DAY
 from phoneconfirm_server.postgres.database import Statements
 from phoneconfirm_server.postgres.records import from_text, to_text
 

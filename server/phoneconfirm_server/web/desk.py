@@ -7,10 +7,10 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from werkzeug.middleware.dispatcher import DispatcherMiddleware
 
-from phoneconfirm.adapters.providers.catalogue import provider_name
 from phoneconfirm.api.faults import BadRequest
-from phoneconfirm.credentials import DeskSecret, SupportSecret
-from phoneconfirm.parameters.desk import DeskParameters
+from phoneconfirm.config.desk import DeskParameters
+from phoneconfirm.config.secrets import DeskSecret, SupportSecret
+from phoneconfirm.providers.registry import provider_name
 from phoneconfirm_desk.app import create_app
 from phoneconfirm_desk.backing import Backing
 from phoneconfirm_server.parameters import STAGE

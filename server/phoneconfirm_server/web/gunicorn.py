@@ -6,15 +6,15 @@ from wsgiref.types import WSGIApplication
 
 from gunicorn.app.base import BaseApplication
 
-from phoneconfirm.adapters.auth.exchange import TIMEOUT_SECONDS as AUTH_SECONDS
-from phoneconfirm.rules.transitions import CLAIM_SECONDS
+from phoneconfirm.auth.exchange import TIMEOUT_SECONDS as AUTH_SECONDS
+from phoneconfirm.rules.transitions import LEASE_SECONDS
 from phoneconfirm_server.web.call import BODY_SECONDS
 
 WEB_SERVER: dict[str, Any] = {
     "worker_connections": 2000,
     "keepalive": 10,  # also the time in which a request's line and headers must have come, all of them
     "limit_request_field_size": 10 * 1024,  # room for the longest token
-    "graceful_timeout": BODY_SECONDS + AUTH_SECONDS + CLAIM_SECONDS,  # a call's lifetime starts after the first two
+    "graceful_timeout": BODY_SECONDS + AUTH_SECONDS + LEASE_SECONDS,  # a call's lifetime starts after the first two
     "forwarded_allow_ips": "",  # forwarding.py alone decides whom to believe
     "control_socket_disable": True,
     "preload_app": True,

@@ -7,7 +7,7 @@ from wsgiref.types import StartResponse, WSGIEnvironment
 from prometheus_client import CONTENT_TYPE_LATEST
 from prometheus_client.core import GaugeMetricFamily
 
-from phoneconfirm.parameters.stack import Monitoring
+from phoneconfirm.config.stack import Monitoring
 from phoneconfirm.ports import Unavailable
 from phoneconfirm_server import metrics
 from phoneconfirm_server.metrics import gauge, gauge_by_kind

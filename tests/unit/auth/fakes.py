@@ -7,10 +7,10 @@ import jwt
 from cryptography.hazmat.primitives.asymmetric import ec
 
 from phoneconfirm import trace
-from phoneconfirm.adapters.auth import authenticator
-from phoneconfirm.adapters.web import Reply
-from phoneconfirm.credentials import AuthSecret
-from phoneconfirm.settings import AuthSettings
+from phoneconfirm.auth.modes import authenticator
+from phoneconfirm.aws.settings import AuthSettings
+from phoneconfirm.config.secrets import AuthSecret
+from phoneconfirm.web import Reply
 
 NOW = 1_800_000_000
 URL = "http://127.0.0.1/auth"

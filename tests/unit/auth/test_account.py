@@ -1,7 +1,7 @@
 import pytest
 
-from phoneconfirm.adapters.web import WebError
 from phoneconfirm.ports import Identity, Unavailable
+from phoneconfirm.web import WebError
 from tests.unit.auth.fakes import URL, Call, reply
 
 BEARER = {"Authorization": "Bearer token"}

@@ -2,7 +2,7 @@
 
 import pytest
 
-from phoneconfirm.adapters.auth.claims import CLOCK_SKEW_SECONDS
+from phoneconfirm.auth.claims import CLOCK_SKEW_SECONDS
 from phoneconfirm.ports import Identity
 from tests.unit.auth.fakes import AUDIENCE, CLAIMS, NOW, PINNED, Signer, reply
 

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from jwt.utils import base64url_encode
 
-from phoneconfirm.adapters.web import WebError
 from phoneconfirm.ports import Unavailable
+from phoneconfirm.web import WebError
 from tests.unit.auth.fakes import CLAIMS, NOW, FakeAuthApi, Signer, reply
 
 SIGNER = Signer("key")
@@ -47,7 +47,7 @@ def test_a_failure_names_the_auth_api_and_the_cause_and_nothing_else(api, mode, 
 
 
 def test_pyjwt_is_not_loaded_with_the_package():
-    script = "import sys, phoneconfirm.adapters.auth; print('jwt' in sys.modules)"
+    script = "import sys, phoneconfirm.auth.modes; print('jwt' in sys.modules)"
 
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "False"
 

@@ -2,7 +2,7 @@ from base64 import b64encode
 
 import pytest
 
-from phoneconfirm.credentials import AuthSecret
+from phoneconfirm.config.secrets import AuthSecret
 from phoneconfirm.ports import Identity, Unavailable
 from tests.unit.auth.fakes import URL, Call, reply
 

@@ -4,9 +4,9 @@ from contextlib import suppress
 
 import pytest
 
-from phoneconfirm.adapters.auth.jwks import FETCH_PAUSE_SECONDS, FRESH_SECONDS, USABLE_SECONDS
-from phoneconfirm.adapters.web import WebError
+from phoneconfirm.auth.jwks import FETCH_PAUSE_SECONDS, FRESH_SECONDS, USABLE_SECONDS
 from phoneconfirm.ports import Unavailable
+from phoneconfirm.web import WebError
 from tests.unit.auth.fakes import Signer, reply
 
 OLD, NEW = Signer("old"), Signer("new")

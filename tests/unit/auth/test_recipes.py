@@ -3,9 +3,9 @@
 import pytest
 from cryptography.hazmat.primitives.asymmetric import rsa
 
-from phoneconfirm.adapters.auth import authenticator
-from phoneconfirm.credentials import AuthSecret
-from phoneconfirm.parameters.auth import AuthParameters
+from phoneconfirm.auth.modes import authenticator
+from phoneconfirm.config.auth import AuthParameters
+from phoneconfirm.config.secrets import AuthSecret
 from tests.kit.recipes import recipes
 from tests.unit.auth.fakes import NOW, FakeAuthApi, Signer, reply, verdict
 

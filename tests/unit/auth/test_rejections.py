@@ -5,7 +5,7 @@ from cryptography.hazmat.primitives.asymmetric import ed448, ed25519
 from jwt import PyJWS
 from jwt.algorithms import OKPAlgorithm
 
-from phoneconfirm.adapters.auth.exchange import AuthApiUnavailable, CredentialsRefused
+from phoneconfirm.auth.exchange import AuthApiUnavailable, CredentialsRefused
 from tests.unit.auth.fakes import CLAIMS, NOW, PINNED, Signer, reply, verdict
 
 SIGNER = Signer("key")

@@ -7,9 +7,9 @@ import flask
 import pytest
 from werkzeug.serving import make_server
 
-from phoneconfirm.adapters.auth import authenticator
-from phoneconfirm.adapters.web import Web
-from phoneconfirm.credentials import AuthSecret
+from phoneconfirm.auth.modes import authenticator
+from phoneconfirm.config.secrets import AuthSecret
+from phoneconfirm.web import Web
 from phoneconfirm_tools.simulators.auth import AUDIENCE, ISSUER, PATHS, blueprint, token_for
 from tests.unit.auth.fakes import Signer, auth_settings
 

@@ -10,11 +10,11 @@ from phoneconfirm import trace
 from phoneconfirm.ports import ProviderError, Unavailable
 from phoneconfirm.rules.answers import DeliveryFailed, Error, ManyRequests, Started
 from phoneconfirm.rules.audit import Act
+from phoneconfirm.rules.carriers import CARRIERS
 from phoneconfirm.rules.causes import Cause
-from phoneconfirm.rules.model import Blame, State
-from phoneconfirm.rules.operators import OPERATORS
-from phoneconfirm.usecases.support.refusals import Why
-from phoneconfirm.usecases.support.story import Note, Standing
+from phoneconfirm.rules.request import Blame, State
+from phoneconfirm.support.refusals import Why
+from phoneconfirm.support.story import Note, Situation
 from phoneconfirm_desk.language import LANGUAGES, words
 from phoneconfirm_desk.pages.history import ON_A_PAGE
 from phoneconfirm_desk.pages.report import axis_top
@@ -48,8 +48,8 @@ def test_every_language_has_the_same_words_with_the_same_values():
         ("state", State),
         ("note", Note),
         ("deed", Act),
-        ("operator", OPERATORS),
-        ("standing", set(Standing) - {Standing.CONFIRMED}),
+        ("operator", CARRIERS),
+        ("standing", set(Situation) - {Situation.CONFIRMED}),
         ("refusal", [why.name.lower() for why in Why]),
     ],
 )

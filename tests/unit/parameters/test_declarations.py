@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from phoneconfirm.parameters.cascade import CascadeParameters
-from phoneconfirm.parameters.catalog import ENVIRONMENTS, SECTIONS, declared, defaults
-from phoneconfirm.rules.model import Policy
-from phoneconfirm.settings import AuthSettings, BackendSettings, CascadeSettings, EventSettings
+from phoneconfirm.aws.settings import AuthSettings, BackendSettings, CascadeSettings, EventSettings
+from phoneconfirm.config.cascade import CascadeParameters
+from phoneconfirm.config.catalog import ENVIRONMENTS, SECTIONS, declared, defaults
+from phoneconfirm.rules.policy import Policy
 from phoneconfirm_tools.generate_settings import fresh
 from phoneconfirm_tools.local.template import document
 from tests.kit.monitoring import template

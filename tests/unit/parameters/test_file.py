@@ -1,7 +1,7 @@
 import pytest
 
-from phoneconfirm.parameters import file
-from phoneconfirm.parameters.kinds import SettingsError
+from phoneconfirm.config import file
+from phoneconfirm.config.kinds import SettingsError
 
 TEXT = '# Настройки\nSmsText: "Код: {code}"\nSendsPerHour: 100\n'
 

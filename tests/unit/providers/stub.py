@@ -6,14 +6,14 @@ from functools import partial
 
 import pytest
 
-from phoneconfirm.adapters.providers.smsaero import SmsAeroPush, SmsAeroSms
-from phoneconfirm.adapters.providers.smsc import Smsc
-from phoneconfirm.adapters.providers.smsru import SmsRu
-from phoneconfirm.adapters.providers.ucaller import Ucaller
-from phoneconfirm.adapters.web import Reply
-from phoneconfirm.credentials import ProvidersSecret
+from phoneconfirm.config.secrets import ProvidersSecret
 from phoneconfirm.ports import Order, ProviderError
-from phoneconfirm.rules.model import Blame
+from phoneconfirm.providers.smsaero import SmsAeroPush, SmsAeroSms
+from phoneconfirm.providers.smsc import Smsc
+from phoneconfirm.providers.smsru import SmsRu
+from phoneconfirm.providers.ucaller import Ucaller
+from phoneconfirm.rules.request import Blame
+from phoneconfirm.web import Reply
 
 BASE_URL = "https://provider.invalid"
 PHONE = "79990001122"

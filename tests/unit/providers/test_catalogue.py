@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from phoneconfirm.adapters.providers.catalogue import PROVIDER_OF, PROVIDERS, SERVICES, connect
-from phoneconfirm.credentials import ProvidersSecret
-from phoneconfirm.parameters.cascade import CascadeParameters
+from phoneconfirm.config.cascade import CascadeParameters
+from phoneconfirm.config.secrets import ProvidersSecret
 from phoneconfirm.ports import ProviderError
+from phoneconfirm.providers.registry import PROVIDER_OF, PROVIDERS, SERVICES, connect
 from phoneconfirm.rules.causes import Cause
 from tests.unit.providers.stub import ORDER, PHONE, REF, TIMEOUT, StubWeb
 

@@ -4,9 +4,9 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from phoneconfirm.adapters.web import WebError
 from phoneconfirm.ports import ProviderError, Unavailable
-from phoneconfirm.rules.model import Report
+from phoneconfirm.rules.request import Report
+from phoneconfirm.web import WebError
 from tests.unit.providers.stub import (
     ACCOUNT,
     ADAPTERS,

@@ -3,7 +3,7 @@ from base64 import b64encode
 import pytest
 
 from phoneconfirm.ports import CodeHolder
-from phoneconfirm.rules.model import State, Verdict
+from phoneconfirm.rules.request import State, Verdict
 from tests.unit.providers.stub import (
     ACCOUNT,
     BASE_URL,

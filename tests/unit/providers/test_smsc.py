@@ -1,6 +1,6 @@
 import pytest
 
-from phoneconfirm.rules.model import Blame, State
+from phoneconfirm.rules.request import Blame, State
 from tests.unit.providers.stub import (
     ACCOUNT,
     BASE_URL,

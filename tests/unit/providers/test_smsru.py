@@ -2,9 +2,9 @@ from dataclasses import replace
 
 import pytest
 
-from phoneconfirm.adapters.providers.catalogue import remedy
 from phoneconfirm.ports import ProviderError
-from phoneconfirm.rules.model import State
+from phoneconfirm.providers.registry import remedy
+from phoneconfirm.rules.request import State
 from tests.unit.providers.stub import (
     ACCOUNT,
     BASE_URL,

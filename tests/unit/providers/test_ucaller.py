@@ -2,9 +2,9 @@ from dataclasses import replace
 
 import pytest
 
-from phoneconfirm.adapters.providers.ucaller import Ucaller
+from phoneconfirm.providers.ucaller import Ucaller
 from phoneconfirm.rules.causes import Cause
-from phoneconfirm.rules.model import State
+from phoneconfirm.rules.request import State
 from tests.unit.providers.stub import (
     ACCOUNT,
     BASE_URL,

@@ -7,8 +7,8 @@ import pytest
 from phoneconfirm import trace
 from phoneconfirm.ports import Unavailable
 from phoneconfirm.rules.answers import DeliveryFailed, Error
-from phoneconfirm.rules.model import State
-from phoneconfirm.rules.operators import operator_of
+from phoneconfirm.rules.carriers import carrier_of
+from phoneconfirm.rules.request import State
 from phoneconfirm.trace import Metric
 from tests.kit.cascade import CALL, FALLBACK, PUSH, SMS, SMSC
 from tests.kit.routed import BEELINE, MTS, Routed, answer
@@ -266,7 +266,7 @@ def learning_prices(call_price=lambda phone: 0.8, **parameters):
 
 class TestCheapest:
     def test_routes_go_by_roubles_a_confirmation_on_the_numbers_operator(self):
-        service = learning_prices(lambda phone: 0.8 if operator_of(phone) == "mts" else 9)
+        service = learning_prices(lambda phone: 0.8 if carrier_of(phone) == "mts" else 9)
         assert (service.crowd(3, MTS), service.crowd(3, BEELINE)) == ([CALL] * 3, [PUSH] * 3)
         assert [(each.route, each.roubles_per_confirmation) for each in service.report().order["mts"]] == [
             (CALL, 0.8),
@@ -329,4 +329,4 @@ class TestCheapest:
     ],
 )
 def test_a_numbers_operator_comes_from_its_code(operator, codes):
-    assert {operator_of(f"7{code}1234567") for code in codes.split()} == {operator}
+    assert {carrier_of(f"7{code}1234567") for code in codes.split()} == {operator}

@@ -6,16 +6,16 @@ from dataclasses import replace
 import pytest
 
 from phoneconfirm import trace
-from phoneconfirm.parameters.cascade import CascadeParameters
+from phoneconfirm.aws.settings import SettingsError
+from phoneconfirm.config.cascade import CascadeParameters
+from phoneconfirm.outcomes.counting import count
 from phoneconfirm.ports import Unavailable
 from phoneconfirm.rules import transitions
 from phoneconfirm.rules.limits import HOUR
-from phoneconfirm.rules.model import DAY, Signature, State
 from phoneconfirm.rules.outcomes import Change
-from phoneconfirm.settings import SettingsError
+from phoneconfirm.rules.request import DAY, Signature, State
 from phoneconfirm.trace import Metric
 from phoneconfirm.usecases import records
-from phoneconfirm.usecases.outcomes import count
 from tests.kit.cascade import CALL, FALLBACK, PUSH, SMS
 from tests.kit.routed import BEELINE, Routed, answer
 

@@ -3,7 +3,7 @@ import uuid
 import pytest
 
 from phoneconfirm.rules.answers import DeliveryFailed, Error, ManyRequests, Ok, Started
-from phoneconfirm.rules.model import DAY, State
+from phoneconfirm.rules.request import DAY, State
 from tests.kit.cascade import CALL, FALLBACK, PUSH, SMS, SMSC, Cascade
 
 

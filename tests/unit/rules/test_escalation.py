@@ -1,7 +1,7 @@
 import pytest
 
 from phoneconfirm.rules.answers import DeliveryFailed, Error
-from phoneconfirm.rules.model import State
+from phoneconfirm.rules.request import State
 from phoneconfirm.usecases.escalate import wake
 from tests.kit.cascade import CALL, FALLBACK, PUSH, SMS, Cascade
 

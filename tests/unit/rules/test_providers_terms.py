@@ -6,10 +6,10 @@ from itertools import pairwise
 
 import pytest
 
-from phoneconfirm.adapters.providers.common import BAD_CREDENTIALS, BAD_NUMBER, refusal
 from phoneconfirm.ports import Receipt, Unavailable
+from phoneconfirm.providers.common import BAD_CREDENTIALS, BAD_NUMBER, refusal
 from phoneconfirm.rules.answers import DeliveryFailed
-from phoneconfirm.rules.model import Report, State
+from phoneconfirm.rules.request import Report, State
 from phoneconfirm.usecases import pacing, provider_calls
 from phoneconfirm.usecases.context import Deadline
 from phoneconfirm.usecases.escalate import wake

@@ -2,7 +2,7 @@ import pytest
 
 from phoneconfirm.rules import transitions
 from phoneconfirm.rules.answers import Error, Proof
-from phoneconfirm.rules.model import DAY, Signature
+from phoneconfirm.rules.request import DAY, Signature
 from phoneconfirm.usecases import records
 from tests.kit.cascade import CALL, PUSH, SMS
 

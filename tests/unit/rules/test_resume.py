@@ -3,9 +3,9 @@ from dataclasses import replace
 import pytest
 
 from phoneconfirm.rules.answers import DeliveryFailed, Error, ManyRequests, Started
-from phoneconfirm.rules.model import DAY, Limit, State
-from phoneconfirm.usecases.support import blocking
-from phoneconfirm.usecases.support.subjects import Account, Number
+from phoneconfirm.rules.request import DAY, Limit, State
+from phoneconfirm.support import blocking
+from phoneconfirm.support.subjects import Account, Number
 from tests.kit.cascade import CALL, FALLBACK, PHONE, PUSH, SMS, Cascade, User
 from tests.kit.support import SIGNED, Supported
 

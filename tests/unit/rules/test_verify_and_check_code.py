@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from phoneconfirm.rules.answers import Error, Ok, Status
-from phoneconfirm.rules.model import State
+from phoneconfirm.rules.request import State
 from tests.kit.cascade import CALL, FALLBACK, PUSH, Cascade
 
 

@@ -4,9 +4,9 @@ import tomllib
 
 import pytest
 
-from phoneconfirm.parameters.cascade import CascadeParameters
-from phoneconfirm.usecases.report import RouteFigures
-from phoneconfirm_tools.errors import UserError
+from phoneconfirm.config.cascade import CascadeParameters
+from phoneconfirm.outcomes.report import RouteFigures
+from phoneconfirm.ports import UserError
 from phoneconfirm_tools.simulation import fitting
 from phoneconfirm_tools.simulation.day import play
 from phoneconfirm_tools.simulation.own_world import own_world

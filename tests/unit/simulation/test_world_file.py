@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from phoneconfirm_tools.errors import UserError
+from phoneconfirm.ports import UserError
 from phoneconfirm_tools.simulation.world import Delivery, Flood, Habits, Outage, World
 from phoneconfirm_tools.simulation.world_file import SHIPPED, read_world
 

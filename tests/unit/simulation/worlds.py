@@ -2,7 +2,7 @@
 
 import tomlkit
 
-from phoneconfirm.parameters.cascade import CascadeParameters
+from phoneconfirm.config.cascade import CascadeParameters
 from phoneconfirm_tools.simulation.day import play
 from phoneconfirm_tools.simulation.figures import figures
 from phoneconfirm_tools.simulation.world import World

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from phoneconfirm.adapters.items import LEDGERS, REQUESTS, UnknownFormat
+from phoneconfirm.aws.items import LEDGERS, REQUESTS, UnknownFormat
 from phoneconfirm.keyring import Keyring, digest
-from phoneconfirm.rules.model import State
+from phoneconfirm.rules.request import State
 from phoneconfirm.usecases.escalate import wake
 from tests.kit.cascade import CALL, PHONE, Cascade
 from tests.kit.fakes import Sent

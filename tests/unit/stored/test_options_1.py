@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from phoneconfirm.adapters.items import LEDGERS, REQUESTS
-from phoneconfirm.rules.model import Limit
+from phoneconfirm.aws.items import LEDGERS, REQUESTS
+from phoneconfirm.rules.request import Limit
 from phoneconfirm.usecases import codes
 from tests.kit.cascade import Cascade
 

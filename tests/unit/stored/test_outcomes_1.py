@@ -6,8 +6,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from phoneconfirm.adapters.items import REQUESTS
-from phoneconfirm.adapters.outcome_items import STANDINGS, TALLIES, WATCHES, DynamoTallies
+from phoneconfirm.aws.items import REQUESTS
+from phoneconfirm.aws.outcome_items import STANDINGS, TALLIES, WATCHES, DynamoTallies
 from phoneconfirm.rules.health import Fate
 from tests.kit.cascade import CALL, PUSH, SMS
 

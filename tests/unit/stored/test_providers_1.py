@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from phoneconfirm.adapters.items import LEDGERS, REQUESTS
+from phoneconfirm.aws.items import LEDGERS, REQUESTS
 from phoneconfirm.rules.causes import Cause
 from tests.kit.cascade import SMS, Cascade
 

@@ -6,9 +6,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from phoneconfirm.adapters.cloudwatch_logs import from_line, to_line
-from phoneconfirm.adapters.dynamodb import Table
-from phoneconfirm.adapters.items import UnknownFormat
+from phoneconfirm.aws.cloudwatch_logs import from_line, to_line
+from phoneconfirm.aws.dynamodb import Table
+from phoneconfirm.aws.items import UnknownFormat
 from phoneconfirm.rules.answers import DeliveryFailed, ManyRequests
 from tests.kit.support import Supported
 

@@ -5,9 +5,9 @@ from unittest.mock import patch
 import pytest
 
 from phoneconfirm.ports import Unavailable
-from phoneconfirm.usecases.support import auditing, blocking, erasing
-from phoneconfirm.usecases.support.refusals import Refused
-from phoneconfirm.usecases.support.subjects import Account, Number
+from phoneconfirm.support import auditing, blocking, erasing
+from phoneconfirm.support.refusals import Refused
+from phoneconfirm.support.subjects import Account, Number
 from tests.kit.cascade import PHONE
 from tests.kit.support import SIGNED, Supported
 

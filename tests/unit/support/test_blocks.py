@@ -4,14 +4,14 @@ from unittest.mock import patch
 import pytest
 
 from phoneconfirm.keyring import Keyring
+from phoneconfirm.ports import UserError
 from phoneconfirm.rules.answers import DeliveryFailed, ManyRequests, Started
 from phoneconfirm.rules.blocks import LIST_ID, MAX_BLOCKS, UNTIL_LIFTED, BlockList
-from phoneconfirm.rules.model import DAY, Limit, State
+from phoneconfirm.rules.request import DAY, Limit, State
+from phoneconfirm.support import auditing, blocking
+from phoneconfirm.support.refusals import Refused
+from phoneconfirm.support.subjects import Account, Number
 from phoneconfirm.usecases.blocks import CachedBlocks
-from phoneconfirm.usecases.support import auditing, blocking
-from phoneconfirm.usecases.support.refusals import Refused
-from phoneconfirm.usecases.support.subjects import Account, Number
-from phoneconfirm_tools.errors import UserError
 from phoneconfirm_tools.support.periods import parse_period
 from tests.kit.cascade import PHONE, PUSH
 from tests.kit.support import SIGNED, SUPPORT_KEYRING, Supported

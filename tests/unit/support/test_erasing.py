@@ -6,10 +6,10 @@ import pytest
 
 from phoneconfirm.rules.answers import DeliveryFailed, Error, ManyRequests
 from phoneconfirm.rules.mentions import numbers_in, without_numbers
-from phoneconfirm.rules.model import DAY, Signature, State
-from phoneconfirm.usecases.support import blocking, erasing
-from phoneconfirm.usecases.support.refusals import Refused
-from phoneconfirm.usecases.support.subjects import Account, Number
+from phoneconfirm.rules.request import DAY, Signature, State
+from phoneconfirm.support import blocking, erasing
+from phoneconfirm.support.refusals import Refused
+from phoneconfirm.support.subjects import Account, Number
 from tests.kit.cascade import CALL, PHONE, PUSH
 from tests.kit.support import SIGNED, Supported
 

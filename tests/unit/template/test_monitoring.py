@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from phoneconfirm.rules.model import Limit
+from phoneconfirm.rules.request import Limit
 from tests.kit.monitoring import alarms, searched, widgets
 
 RUNBOOK = Path(__file__).parents[3] / "docs" / "runbook.md"

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from phoneconfirm.api.replies import CHALLENGE, HEADERS
-from phoneconfirm.rules.transitions import CLAIM_SECONDS
-from phoneconfirm.settings import Settings
+from phoneconfirm.aws.settings import Settings
+from phoneconfirm.rules.transitions import LEASE_SECONDS
 from phoneconfirm_tools.local.template import document
 from tests.kit.monitoring import template
 
@@ -162,7 +162,7 @@ def test_the_table_deletes_by_ttl_and_is_on_demand():
 
 def test_no_function_outlives_its_claim_or_the_gateways_patience():
     default = document()["Globals"]["Function"]["Timeout"]
-    assert max(function.get("Timeout", default) for function in FUNCTIONS.values()) < min(CLAIM_SECONDS, 29)
+    assert max(function.get("Timeout", default) for function in FUNCTIONS.values()) < min(LEASE_SECONDS, 29)
 
 
 def test_a_changed_parameter_moves_each_alias():

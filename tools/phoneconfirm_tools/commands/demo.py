@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
+from phoneconfirm.ports import UserError
 from phoneconfirm_tools.demo.scenarios import SCENARIOS
-from phoneconfirm_tools.errors import UserError
 from phoneconfirm_tools.terminal import console, counted
 
 _NAMES = [scenario.name for scenario in SCENARIOS]

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from phoneconfirm_tools.errors import UserError
+from phoneconfirm.ports import UserError
 
 if TYPE_CHECKING:
-    from phoneconfirm.parameters.file import Known
+    from phoneconfirm.config.file import Known
     from phoneconfirm_tools.target import Target
 
 DEFAULT_PORT = 8080
@@ -49,8 +49,8 @@ def pairs(option: str, entries: list[str] | None) -> dict[str, str]:
 
 def read_parameters(path: Path | None, overrides: list[str] | None, also: "Known | None" = None) -> dict[str, str]:
     # Importing pydantic takes a while, which `--help` should not wait for.
-    from phoneconfirm.parameters import catalog, file
-    from phoneconfirm.parameters.kinds import SettingsError
+    from phoneconfirm.config import catalog, file
+    from phoneconfirm.config.kinds import SettingsError
 
     try:
         return file.read(path, pairs("--set", overrides), known={**catalog.declared(), **(also or {})})

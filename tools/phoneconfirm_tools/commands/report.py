@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
+from phoneconfirm.ports import UserError
 from phoneconfirm_tools.commands.options import Json, Port, Profile, Region, Stack, find_target
-from phoneconfirm_tools.errors import UserError
 from phoneconfirm_tools.terminal import console, print_json, progress_bar
 
 Since = Annotated[
@@ -32,8 +32,8 @@ def report(
     port: Port = None,
 ) -> None:
     """Show how many were confirmed and what it cost, by route and operator, and today's order of routes."""
-    from phoneconfirm.parameters.cascade import CascadeParameters
-    from phoneconfirm.usecases.report import build_report
+    from phoneconfirm.config.cascade import CascadeParameters
+    from phoneconfirm.outcomes.report import build_report
     from phoneconfirm_tools.explaining import explaining
     from phoneconfirm_tools.report.period import parse_period
     from phoneconfirm_tools.report.printing import print_csv, print_report

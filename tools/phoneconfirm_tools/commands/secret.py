@@ -6,10 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from phoneconfirm import saved_text
-from phoneconfirm.ports import Unavailable
+from phoneconfirm.config import saved_text
+from phoneconfirm.ports import Unavailable, UserError
 from phoneconfirm_tools.commands.options import Port, Profile, Region, Stack, find_target
-from phoneconfirm_tools.errors import UserError
 
 if TYPE_CHECKING:
     from phoneconfirm_tools.target import Target
@@ -51,7 +50,7 @@ def clear_field(
 
 
 def _read_value(field: str, target: "Target") -> str:
-    from phoneconfirm.secret_parsing import visible
+    from phoneconfirm.config.secret_parsing import visible
 
     try:
         if sys.stdin.isatty():

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from phoneconfirm.ports import UserError
 from phoneconfirm_tools.commands.options import DEFAULT_PORT, Overrides, ParametersFile, pairs, read_parameters
-from phoneconfirm_tools.errors import UserError
 from phoneconfirm_tools.local.log_view import ReadableLog
 
 if TYPE_CHECKING:
-    from phoneconfirm.parameters.file import Known
+    from phoneconfirm.config.file import Known
     from phoneconfirm_tools.local.self_hosted import LocalServer
     from phoneconfirm_tools.local.stack import LocalStack
     from phoneconfirm_tools.simulators.world import Delivery

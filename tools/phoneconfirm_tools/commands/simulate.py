@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from phoneconfirm.ports import UserError
 from phoneconfirm_tools.commands.options import Json, Overrides, ParametersFile, read_parameters
-from phoneconfirm_tools.errors import UserError
 from phoneconfirm_tools.terminal import console, print_json, progress_bar
 
 if TYPE_CHECKING:
@@ -70,8 +70,8 @@ def simulate(
 
 
 def _setup(file: Path | None, sets: list[str]) -> "Setup":
-    from phoneconfirm.parameters.cascade import CascadeParameters
-    from phoneconfirm.parameters.kinds import SettingsError
+    from phoneconfirm.config.cascade import CascadeParameters
+    from phoneconfirm.config.kinds import SettingsError
     from phoneconfirm_tools.simulation.trial import Setup
 
     try:

@@ -6,11 +6,11 @@ from typing import Annotated
 
 import typer
 
-from phoneconfirm.usecases.support import auditing, blocking, erasing
-from phoneconfirm.usecases.support.reasons import MAX_LENGTH, parse_reason
-from phoneconfirm.usecases.support.subjects import Account
+from phoneconfirm.ports import UserError
+from phoneconfirm.support import auditing, blocking, erasing
+from phoneconfirm.support.reasons import MAX_LENGTH, parse_reason
+from phoneconfirm.support.subjects import Account
 from phoneconfirm_tools.commands.options import Json, Port, Profile, Region, Stack, find_target
-from phoneconfirm_tools.errors import UserError
 from phoneconfirm_tools.support import printing, printing_acts
 from phoneconfirm_tools.support.periods import parse_period
 from phoneconfirm_tools.support.running import ask_first, desk_of, give, subject_of

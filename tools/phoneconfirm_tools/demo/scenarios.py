@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
-from phoneconfirm.adapters.providers.catalogue import provider_name, routes_of
-from phoneconfirm.rules.model import Channel
+from phoneconfirm.providers.registry import provider_name, routes_of
+from phoneconfirm.rules.request import Channel
 
 if TYPE_CHECKING:
     from phoneconfirm_tools.demo.scene import Scene

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Mapping
 from threading import Event
 from typing import Any
 
-from phoneconfirm.adapters.providers.catalogue import provider_name
-from phoneconfirm.adapters.web import Web
+from phoneconfirm.providers.registry import provider_name
+from phoneconfirm.web import Web
 from phoneconfirm_tools.demo.transcript import Transcript, fields_in_words
 from phoneconfirm_tools.local.stack import LocalStack
 from phoneconfirm_tools.simulators.app import ROUTE_OF_KIND

@@ -2,12 +2,12 @@
 
 import time
 
-from phoneconfirm.adapters.auth import authenticator
-from phoneconfirm.adapters.auth.exchange import AuthApiUnavailable, CredentialsRefused, made_up_token
-from phoneconfirm.adapters.auth.jwks import PublishedKeys
-from phoneconfirm.adapters.web import Web
-from phoneconfirm.credentials import AuthSecret
-from phoneconfirm.settings import AuthSettings
+from phoneconfirm.auth.exchange import AuthApiUnavailable, CredentialsRefused, made_up_token
+from phoneconfirm.auth.jwks import PublishedKeys
+from phoneconfirm.auth.modes import authenticator
+from phoneconfirm.aws.settings import AuthSettings
+from phoneconfirm.config.secrets import AuthSecret
+from phoneconfirm.web import Web
 from phoneconfirm_tools.doctor.findings import Finding, failed, ok, skipped
 from phoneconfirm_tools.doctor.remedies import change_parameter, edit_secret
 from phoneconfirm_tools.target import Target

@@ -3,7 +3,7 @@
 import time
 from functools import partial
 
-from phoneconfirm.credentials import AuthSecret
+from phoneconfirm.config.secrets import AuthSecret
 from phoneconfirm.usecases.context import in_threads
 from phoneconfirm_tools.doctor import stack, vault
 from phoneconfirm_tools.doctor.auth_api import check_auth_api

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass, replace
 
-from phoneconfirm.adapters.providers.catalogue import FALLBACK_ROUTE, PROVIDER_OF, connect, provider_name, remedy
-from phoneconfirm.adapters.web import Web
-from phoneconfirm.credentials import ProvidersSecret
+from phoneconfirm.aws.settings import CascadeSettings
+from phoneconfirm.config.secrets import ProvidersSecret
 from phoneconfirm.ports import MultiCurrency, ProviderError
+from phoneconfirm.providers.registry import FALLBACK_ROUTE, PROVIDER_OF, connect, provider_name, remedy
 from phoneconfirm.rules.causes import Cause
-from phoneconfirm.rules.model import Blame, Failure
-from phoneconfirm.settings import CascadeSettings
+from phoneconfirm.rules.request import Blame, Failure
+from phoneconfirm.web import Web
 from phoneconfirm_tools.doctor.findings import Finding, Remedy, failed, ok, skipped, warning
 from phoneconfirm_tools.doctor.remedies import change_parameter, set_fields
 from phoneconfirm_tools.target import Target

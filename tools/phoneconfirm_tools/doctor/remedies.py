@@ -4,7 +4,7 @@ import shlex
 from collections.abc import Iterable
 from urllib.parse import urlsplit
 
-from phoneconfirm.adapters.secret_cache import MAX_AGE_SECONDS
+from phoneconfirm.config.secret_cache import MAX_AGE_SECONDS
 from phoneconfirm_tools.doctor.findings import Remedy
 from phoneconfirm_tools.target import Deployment, Target
 

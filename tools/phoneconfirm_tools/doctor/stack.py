@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 from botocore.exceptions import BotoCoreError, ClientError
 
-from phoneconfirm.adapters.aws import error_code
-from phoneconfirm.adapters.web import Web, WebError
-from phoneconfirm.parameters.events import Events
-from phoneconfirm.settings import AuthSettings, CascadeSettings, Settings, SettingsError
+from phoneconfirm.aws.clients import error_code
+from phoneconfirm.aws.settings import AuthSettings, CascadeSettings, Settings, SettingsError
+from phoneconfirm.config.stack import Events
+from phoneconfirm.web import Web, WebError
 from phoneconfirm_tools.doctor.findings import Finding, Remedy, failed, ok, warning
 from phoneconfirm_tools.doctor.remedies import aws_command, change_parameter
 from phoneconfirm_tools.target import Target, advice_on

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Generic
 
-from phoneconfirm.credentials import (
+from phoneconfirm.config.secret_parsing import TEST_NUMBERS, BadSecret, Content, Problem, parse
+from phoneconfirm.config.secrets import (
     AuthSecret,
     BackendSecret,
     HashSecret,
@@ -15,7 +16,6 @@ from phoneconfirm.credentials import (
     Secret,
 )
 from phoneconfirm.ports import Unavailable
-from phoneconfirm.secret_parsing import TEST_NUMBERS, BadSecret, Content, Problem, parse
 from phoneconfirm_tools.doctor.findings import Finding, Remedy, failed, ok, warning
 from phoneconfirm_tools.doctor.providers import empty_fields
 from phoneconfirm_tools.doctor.remedies import edit_secret, set_fields

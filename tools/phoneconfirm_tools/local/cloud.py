@@ -8,12 +8,10 @@ from typing import Any
 
 from moto.moto_server.werkzeug_app import DomainDispatcherApplication, create_backend_app
 
-from phoneconfirm.credentials import SECRETS
+from phoneconfirm.config.secrets import SECRETS
 from phoneconfirm_tools.local import moto_patches, stand_ins
 from phoneconfirm_tools.local.clients import local_client
 from phoneconfirm_tools.local.server import Server
-from phoneconfirm_tools.local.stand_ins import MADE_UP as MADE_UP
-from phoneconfirm_tools.local.stand_ins import MADE_UP_KEYS as MADE_UP_KEYS
 from phoneconfirm_tools.local.template import ACCOUNT, Template, application_folder
 
 EXPRESS_SECONDS = 300

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from moto.moto_server.werkzeug_app import DomainDispatcherApplication, create_backend_app
 
-from phoneconfirm_tools.errors import UserError
+from phoneconfirm.ports import UserError
 from phoneconfirm_tools.local.server import LOOPBACK, Server
 from phoneconfirm_tools.local.stack import LocalStack
 

@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from types import SimpleNamespace
 from typing import Any
 
-from phoneconfirm.settings import SettingsError
-from phoneconfirm_tools.errors import UserError
+from phoneconfirm.aws.settings import SettingsError
+from phoneconfirm.ports import UserError
 from phoneconfirm_tools.local.clients import aws_variables, environment
 from phoneconfirm_tools.local.template import Template, application_folder
 

@@ -14,21 +14,20 @@ from typing import Self
 
 from werkzeug import Response
 
-from phoneconfirm.adapters.web import Web, WebError
 from phoneconfirm.api import replies
 from phoneconfirm.api.faults import NotFound
-from phoneconfirm.credentials import KeySecret
-from phoneconfirm.parameters import catalog
-from phoneconfirm.parameters.kinds import SettingsError
-from phoneconfirm.ports import Store, Unavailable
-from phoneconfirm.rules.model import Request
+from phoneconfirm.config import catalog
+from phoneconfirm.config.kinds import SettingsError
+from phoneconfirm.config.secrets import KeySecret
+from phoneconfirm.ports import Store, Unavailable, UserError
+from phoneconfirm.rules.request import Request
+from phoneconfirm.web import Web, WebError
 from phoneconfirm_server.parameters import STAGE, ServerParameters
 from phoneconfirm_server.postgres.migrate import migrate
 from phoneconfirm_server.preflight import GROUPS
 from phoneconfirm_server.scaffold import new_key
 from phoneconfirm_server.secret_files import SECRETS, variable
 from phoneconfirm_server.setup import PARAMETERS_FILE, SECRETS_FOLDER, SERVER_FILE, Setup
-from phoneconfirm_tools.errors import UserError
 from phoneconfirm_tools.local import stand_ins
 from phoneconfirm_tools.local.front import front_app
 from phoneconfirm_tools.local.server import Server

@@ -8,7 +8,7 @@ from wsgiref.types import WSGIApplication
 
 from werkzeug.serving import BaseWSGIServer, WSGIRequestHandler, make_server
 
-from phoneconfirm_tools.errors import UserError
+from phoneconfirm.ports import UserError
 
 LOOPBACK = "127.0.0.1"
 

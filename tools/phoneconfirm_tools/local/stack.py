@@ -5,16 +5,16 @@ from collections.abc import Callable, Mapping
 from contextlib import ExitStack, closing
 from typing import Any, Self
 
-from phoneconfirm.adapters.dynamodb import Table
-from phoneconfirm.credentials import SECRETS
+from phoneconfirm.aws.dynamodb import Table
+from phoneconfirm.config.secrets import SECRETS
 from phoneconfirm.ports import Store
-from phoneconfirm.rules.model import Request
+from phoneconfirm.rules.request import Request
 from phoneconfirm_tools.local import cloud, functions, moto_patches, stand_ins
 from phoneconfirm_tools.local.clients import local_client
 from phoneconfirm_tools.local.front import front_app
 from phoneconfirm_tools.local.gateway import Gateway
 from phoneconfirm_tools.local.server import Server
-from phoneconfirm_tools.local.stand_ins import simulators_app as simulators_app
+from phoneconfirm_tools.local.stand_ins import simulators_app
 from phoneconfirm_tools.local.stream import StreamReader
 from phoneconfirm_tools.local.template import Template
 from phoneconfirm_tools.simulators import auth

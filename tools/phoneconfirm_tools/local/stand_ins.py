@@ -6,10 +6,10 @@ import sys
 from collections.abc import Mapping
 from wsgiref.types import WSGIApplication
 
-from phoneconfirm.adapters.providers.catalogue import PROVIDERS
-from phoneconfirm.credentials import Secret
-from phoneconfirm.secret_parsing import BadSecret, parse
-from phoneconfirm_tools.errors import UserError
+from phoneconfirm.config.secret_parsing import BadSecret, parse
+from phoneconfirm.config.secrets import Secret
+from phoneconfirm.ports import UserError
+from phoneconfirm.providers.registry import PROVIDERS
 from phoneconfirm_tools.simulators import auth, staff_sign_in
 from phoneconfirm_tools.simulators.app import PATHS, provider_app
 from phoneconfirm_tools.simulators.world import World

@@ -8,8 +8,8 @@ from typing import Any
 
 import yaml
 
-from phoneconfirm.parameters.catalog import no_such_parameter
-from phoneconfirm_tools.errors import UserError
+from phoneconfirm.config.catalog import no_such_parameter
+from phoneconfirm.ports import UserError
 
 REGION = "eu-central-1"
 ACCOUNT = "123456789012"  # moto's

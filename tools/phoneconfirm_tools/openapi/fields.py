@@ -4,7 +4,7 @@ from typing import Any
 
 from phoneconfirm.api.bodies import CheckCodeBody, ConfirmBody, RedeemBody, VerifyBody
 from phoneconfirm.rules.answers import DeliveryFailed, ManyRequests, Ok, Proof, Started, Status
-from phoneconfirm.rules.model import MAX_ATTEMPTS, Channel
+from phoneconfirm.rules.request import MAX_ATTEMPTS, Channel
 from phoneconfirm_tools.openapi.spellings import CODE_PATTERN, PHONE_PATTERN
 
 Json = dict[str, Any]

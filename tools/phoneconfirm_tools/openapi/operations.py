@@ -14,7 +14,7 @@ from phoneconfirm.api.faults import (
     Unauthorized,
 )
 from phoneconfirm.rules.answers import Answer, DeliveryFailed, Error, ManyRequests, Ok, Proof, Started, Status
-from phoneconfirm.rules.model import MAX_ATTEMPTS, Channel
+from phoneconfirm.rules.request import MAX_ATTEMPTS, Channel
 
 ID = "5f0c2a7e-91d4-4b68-a3c5-7e2d8b1f6049"
 PHONE = "79990001122"

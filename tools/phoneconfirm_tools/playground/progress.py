@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from phoneconfirm.adapters.providers.catalogue import SERVICES, provider_name
-from phoneconfirm.rules.model import MAX_ATTEMPTS, TEST_ROUTE, Channel, Message, Request, Send, State
+from phoneconfirm.providers.registry import SERVICES, provider_name
+from phoneconfirm.rules.policy import TEST_ROUTE
+from phoneconfirm.rules.request import MAX_ATTEMPTS, Channel, Message, Request, Send, State
 
 Standing = Literal["open", "confirmed", "failed", "ended"]
 

@@ -10,9 +10,9 @@ from typing import Protocol
 import flask
 from flask.typing import ResponseReturnValue
 
-from phoneconfirm.adapters.providers.catalogue import SERVICES
 from phoneconfirm.ports import Store
-from phoneconfirm.rules.model import Request
+from phoneconfirm.providers.registry import SERVICES
+from phoneconfirm.rules.request import Request
 from phoneconfirm.usecases import records
 from phoneconfirm_tools.playground import progress
 from phoneconfirm_tools.simulators.app import PATHS, SIMULATORS

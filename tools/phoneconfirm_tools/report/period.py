@@ -3,9 +3,9 @@
 import re
 from datetime import UTC, datetime
 
+from phoneconfirm.ports import UserError
 from phoneconfirm.rules.limits import HOUR
-from phoneconfirm.rules.model import DAY
-from phoneconfirm_tools.errors import UserError
+from phoneconfirm.rules.request import DAY
 
 _AGO = re.compile(r"([0-9]{1,5}) ?([hdw])")
 _SECONDS = {"h": HOUR, "d": DAY, "w": 7 * DAY}

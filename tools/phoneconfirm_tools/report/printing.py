@@ -8,8 +8,8 @@ from dataclasses import asdict, fields
 from rich.console import Console
 from rich.table import Column, Table
 
-from phoneconfirm.rules.operators import ALL, OPERATORS
-from phoneconfirm.usecases.report import Figures, OutcomeReport, Position, RouteFigures
+from phoneconfirm.outcomes.report import Figures, OutcomeReport, Position, RouteFigures
+from phoneconfirm.rules.carriers import ALL, CARRIERS
 from phoneconfirm_tools.terminal import columns, counted, print_table
 
 _FIGURES = ("Confirmed", "%", "Seconds", "Roubles", "Each")
@@ -75,7 +75,7 @@ def _order(report: OutcomeReport) -> Table:
         sharing[tuple(positions)].append(operator)
     table = columns(3)
     for order, operators in sharing.items():
-        whose = ALL if len(operators) == len(OPERATORS) else ", ".join(operators)
+        whose = ALL if len(operators) == len(CARRIERS) else ", ".join(operators)
         for place, position in enumerate(order, 1):
             style = "red" if position.why == "moved" else ""
             table.add_row(whose if place == 1 else "", f"{place}. {position.route}", position.reason, style=style)

@@ -6,7 +6,7 @@ from phoneconfirm.rules.answers import DeliveryFailed, Error, ManyRequests, Star
 from phoneconfirm.usecases.check_code import check_code
 from phoneconfirm.usecases.confirm import Caller, confirm
 from phoneconfirm.usecases.context import Context
-from phoneconfirm.usecases.verify import verify
+from phoneconfirm.usecases.results import verify
 from phoneconfirm_tools.simulation.crowd import Visitor
 
 POLL_SECONDS = 2

@@ -7,7 +7,7 @@ import math
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-from phoneconfirm.rules.operators import ALL
+from phoneconfirm.rules.carriers import ALL
 from phoneconfirm_tools.simulation.day import Day
 from phoneconfirm_tools.simulation.figures import figures, lost_percent
 from phoneconfirm_tools.simulation.printing import ASSUMED

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from phoneconfirm.parameters.cascade import CascadeParameters
+from phoneconfirm.config.cascade import CascadeParameters
 from phoneconfirm.ports import Provider
 from phoneconfirm.rules.outcomes import MessageCount
 from phoneconfirm_tools.simulation.crowd import Visitor, crowd

@@ -6,9 +6,9 @@ parameters. So an ordinary day is played with the stack's parameters, and the sh
 
 from collections.abc import Callable, Mapping
 
-from phoneconfirm.parameters.cascade import CascadeParameters
+from phoneconfirm.config.cascade import CascadeParameters
+from phoneconfirm.outcomes.report import RouteFigures
 from phoneconfirm.rules.outcomes import MessageCount
-from phoneconfirm.usecases.report import RouteFigures
 from phoneconfirm_tools.simulation.day import play
 from phoneconfirm_tools.simulation.world import Delivery, World
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import tomlkit
 
-from phoneconfirm.parameters.cascade import CascadeParameters
-from phoneconfirm.usecases.report import OutcomeReport
-from phoneconfirm_tools.errors import UserError
+from phoneconfirm.config.cascade import CascadeParameters
+from phoneconfirm.outcomes.report import OutcomeReport
+from phoneconfirm.ports import UserError
 from phoneconfirm_tools.simulation.fitting import fitted
 from phoneconfirm_tools.simulation.world import MOST_MINUTES, World
 from phoneconfirm_tools.simulation.world_file import SHIPPED

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from functools import partial
 from random import Random
 
-from phoneconfirm.adapters.providers.catalogue import SERVICES
-from phoneconfirm.adapters.providers.common import NOT_DELIVERED, PROVIDER_FAULT, doubt, refusal
 from phoneconfirm.ports import Order, Receipt
+from phoneconfirm.providers.common import NOT_DELIVERED, PROVIDER_FAULT, doubt, refusal
+from phoneconfirm.providers.registry import SERVICES
 from phoneconfirm.rules.causes import Cause
-from phoneconfirm.rules.model import Report, State
+from phoneconfirm.rules.request import Report, State
 from phoneconfirm_tools.simulation.crowd import Visitor
 from phoneconfirm_tools.simulation.person import Person
 from phoneconfirm_tools.simulation.timeline import Timeline

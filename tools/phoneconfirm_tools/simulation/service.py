@@ -8,13 +8,13 @@ from random import Random
 from urllib.parse import parse_qs, urlsplit
 from uuid import UUID
 
-from phoneconfirm.parameters.cascade import CascadeParameters
+from phoneconfirm.config.cascade import CascadeParameters
+from phoneconfirm.outcomes.counting import Counting, steer
 from phoneconfirm.ports import Provider
-from phoneconfirm.rules.model import Routing
 from phoneconfirm.rules.outcomes import Change, MessageCount, message_counts, total
+from phoneconfirm.rules.policy import Routing
 from phoneconfirm.usecases.context import Context
 from phoneconfirm.usecases.escalate import heed_callback, wake
-from phoneconfirm.usecases.outcomes import Books, steer
 from phoneconfirm.usecases.routing import Router
 from phoneconfirm_tools.memory import MemoryCounters, MemoryFigures, MemoryRequests, MemoryStore, MemoryVault
 from phoneconfirm_tools.simulation.timeline import Timeline
@@ -40,7 +40,7 @@ class Service:
     ) -> None:
         policy, vault, figures = parameters.policy, MemoryVault(), MemoryFigures()
         self._timeline, self._requests = timeline, MemoryRequests()
-        self._books = Books.of(figures, policy, vault.keyring, timeline)
+        self._books = Counting.of(figures, policy, vault.keyring, timeline)
         self._executions: set[str] = set()
         self._moved: dict[str, Move] = {}
         self.moves: list[Move] = []

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from phoneconfirm.parameters.cascade import CascadeParameters
-from phoneconfirm.rules.model import Channel
-from phoneconfirm_tools.errors import UserError
+from phoneconfirm.config.cascade import CascadeParameters
+from phoneconfirm.ports import UserError
+from phoneconfirm.rules.request import Channel
 from phoneconfirm_tools.simulation.day import Day, play
 from phoneconfirm_tools.simulation.world import World
 

@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from phoneconfirm.adapters.providers.catalogue import SERVICES
+from phoneconfirm.providers.registry import SERVICES
 
 MOST_PEOPLE = 1_000_000
 MOST_MINUTES = 31 * 24 * 60

@@ -9,10 +9,10 @@ from pathlib import Path
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from phoneconfirm import saved_text
-from phoneconfirm.parameters.file import text_of
-from phoneconfirm.parameters.kinds import SettingsError
-from phoneconfirm_tools.errors import UserError
+from phoneconfirm.config import saved_text
+from phoneconfirm.config.file import text_of
+from phoneconfirm.config.kinds import SettingsError
+from phoneconfirm.ports import UserError
 from phoneconfirm_tools.simulation.world import Delivery, Flood, Habits, Outage, World
 from phoneconfirm_tools.terminal import plain
 

@@ -4,7 +4,7 @@ from importlib import import_module
 
 import flask
 
-from phoneconfirm.adapters.providers.catalogue import PROVIDERS
+from phoneconfirm.providers.registry import PROVIDERS
 from phoneconfirm_tools.simulators.simulator import Simulator
 from phoneconfirm_tools.simulators.world import World
 

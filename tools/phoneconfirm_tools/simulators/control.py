@@ -7,7 +7,7 @@ from typing import NoReturn, Self, get_args
 import flask
 from pydantic import BaseModel, StrictBool, ValidationError, model_validator
 
-from phoneconfirm.problems import describe
+from phoneconfirm.config.problems import describe
 from phoneconfirm_tools.simulators.app import QUESTIONS, ROUTE_OF_KIND
 from phoneconfirm_tools.simulators.handset import Action, Fault, Handset, NoOpenPush, OnPush, Push, Target
 from phoneconfirm_tools.simulators.simulator import Json

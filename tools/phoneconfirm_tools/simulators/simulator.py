@@ -10,8 +10,8 @@ from typing import Any, ClassVar
 import flask
 from flask.typing import ResponseReturnValue
 
-from phoneconfirm.adapters.providers.catalogue import PROVIDERS
-from phoneconfirm.adapters.providers.description import Description
+from phoneconfirm.providers.description import Description
+from phoneconfirm.providers.registry import PROVIDERS
 from phoneconfirm_tools.simulators.handset import Fault, Handset, Kind, Target
 from phoneconfirm_tools.simulators.world import Account, World
 

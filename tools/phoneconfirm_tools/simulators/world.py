@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable
 
-from phoneconfirm.adapters.providers.catalogue import PROVIDERS
+from phoneconfirm.providers.registry import PROVIDERS
 from phoneconfirm.rules.typed_input import parse_phone
 from phoneconfirm_tools.simulators.background import Background
 from phoneconfirm_tools.simulators.handset import Delivery, Fault, Handset, NoOpenPush, Target

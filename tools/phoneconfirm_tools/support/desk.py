@@ -2,15 +2,12 @@
 
 from typing import Self
 
-from phoneconfirm.credentials import HashSecret, SupportSecret
-from phoneconfirm.settings import CascadeSettings, SettingsError
-from phoneconfirm.usecases.support import desk
-from phoneconfirm.usecases.support.blocking import MAX_UNBLOCKS
-from phoneconfirm.usecases.support.context import Books
-from phoneconfirm_tools.errors import UserError
+from phoneconfirm.aws.settings import CascadeSettings, SettingsError
+from phoneconfirm.config.secrets import HashSecret, SupportSecret
+from phoneconfirm.ports import UserError
+from phoneconfirm.support import desk
+from phoneconfirm.support.context import Oversight
 from phoneconfirm_tools.target import Target
-
-__all__ = ["MAX_UNBLOCKS", "Desk"]
 
 
 class Desk(desk.Desk):
@@ -22,7 +19,7 @@ class Desk(desk.Desk):
             raise UserError(f"The stack's settings are wrong: {error}. Run `phoneconfirm doctor`") from None
         storage, books = target.storage(), None
         if "SupportSecretId" in target.outputs:
-            books = Books.of(storage, target.trail(), target.secret("SupportSecretId", SupportSecret).keyring)
+            books = Oversight.of(storage, target.trail(), target.secret("SupportSecretId", SupportSecret).keyring)
         return cls(
             policy=settings.policy,
             requests=storage.requests(),

@@ -2,9 +2,9 @@
 
 import re
 
+from phoneconfirm.ports import UserError
 from phoneconfirm.rules.limits import HOUR
-from phoneconfirm.rules.model import DAY
-from phoneconfirm_tools.errors import UserError
+from phoneconfirm.rules.request import DAY
 
 _UNITS = {"seconds": 1, "secs": 1, "minutes": 60, "mins": 60, "hours": HOUR, "days": DAY, "weeks": 7 * DAY}
 _PART = re.compile(r"([0-9]{1,9}) *([a-z]+) *")

@@ -7,9 +7,9 @@ from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
-from phoneconfirm.adapters.providers.catalogue import provider_name, remedy
-from phoneconfirm.usecases.support.cases import Allowance, Block, Case, Dossier, Queue, Signed, Status, Tried, Unblocked
-from phoneconfirm.usecases.support.wording import CHANNEL_NAMES
+from phoneconfirm.providers.registry import provider_name, remedy
+from phoneconfirm.support.cases import Allowance, Block, Case, Dossier, Queue, Signed, Status, Tried, Unblocked
+from phoneconfirm.support.wording import CHANNEL_NAMES
 from phoneconfirm_tools.terminal import columns, counted, plain, print_table
 
 # In a narrower window a row of the queue takes two lines.

@@ -3,7 +3,7 @@
 from rich.console import Console
 from rich.text import Text
 
-from phoneconfirm.usecases.support.cases import Blocked, Deed, Dossier, Erased, History, UnblockedAccount
+from phoneconfirm.support.cases import Blocked, Deed, Dossier, Erased, History, UnblockedAccount
 from phoneconfirm_tools.support.printing import until_when
 from phoneconfirm_tools.terminal import columns, counted, plain, print_table
 

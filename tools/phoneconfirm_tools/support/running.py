@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, TypeVar
 
 from rich.console import Console
 
-from phoneconfirm.usecases.support.subjects import Number, Subject, parse_account
-from phoneconfirm_tools.errors import UserError
+from phoneconfirm.ports import UserError
+from phoneconfirm.support.subjects import Number, Subject, parse_account
 from phoneconfirm_tools.terminal import console, print_json
 
 if TYPE_CHECKING:

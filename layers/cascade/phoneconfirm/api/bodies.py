@@ -15,7 +15,7 @@ from pydantic import (
 )
 
 from phoneconfirm.api.faults import BadRequest, Invalid
-from phoneconfirm.problems import describe
+from phoneconfirm.config.problems import describe
 from phoneconfirm.rules.typed_input import parse_code, parse_phone
 
 MAX_BYTES = 16 * 1024

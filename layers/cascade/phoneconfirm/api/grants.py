@@ -5,10 +5,10 @@ from typing import NamedTuple
 from phoneconfirm import trace
 from phoneconfirm.api.faults import Unauthorized
 from phoneconfirm.api.incoming import bearer_token
+from phoneconfirm.auth.rejections import Rejection
 from phoneconfirm.keyring import digest
 from phoneconfirm.ports import Authenticator
-from phoneconfirm.rejections import Rejection
-from phoneconfirm.rules.model import ACCOUNT_PREFIX
+from phoneconfirm.rules.request import ACCOUNT_PREFIX
 from phoneconfirm.trace import Metric
 
 _NO_TOKEN = "A valid Bearer token is required"

@@ -6,7 +6,7 @@ from phoneconfirm import trace
 from phoneconfirm.api import cors, replies
 from phoneconfirm.api.faults import Fault, InternalError, ServiceUnavailable
 from phoneconfirm.api.replies import Reply
-from phoneconfirm.parameters.common import Common
+from phoneconfirm.config.common import Common
 from phoneconfirm.ports import Unavailable
 from phoneconfirm.rules.answers import Answer
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Literal
 
-from phoneconfirm.rules.model import Channel
+from phoneconfirm.rules.request import Channel
 
 CodeInput = Literal["4_digit_code", "no_code"]
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from phoneconfirm.rules.limits import HOUR, Refusal
-from phoneconfirm.rules.model import Limit
+from phoneconfirm.rules.request import Limit
 
 LIST_ID = "all"
 MAX_BLOCKS = 5000  # about 40 bytes each, in a record that may not pass 400 KB

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from phoneconfirm.rules.limits import HOUR, Ledger
 from phoneconfirm.rules.mentions import without_numbers
-from phoneconfirm.rules.model import Request, Send
+from phoneconfirm.rules.request import Request, Send
 
 
 def erase_request(request: Request, now: float) -> Request:

@@ -11,8 +11,9 @@ from collections.abc import Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
-from phoneconfirm.rules.model import Policy, Request, Send, State
 from phoneconfirm.rules.outcomes import confirming_message, went_out
+from phoneconfirm.rules.policy import Policy
+from phoneconfirm.rules.request import Request, Send, State
 
 TURN_SCORE = 30
 
@@ -44,7 +45,7 @@ class Sample(NamedTuple):
     fate: Fate
 
 
-class Verdict(NamedTuple):
+class Turn(NamedTuple):
     """A turn, and the run of sends that caused it."""
 
     failing: bool
@@ -96,7 +97,7 @@ def keeps_missing(samples: Sequence[Sample], address: str) -> bool:
     return sum(sample.address == address and sample.fate is not Fate.CONFIRMED for sample in samples) > 1
 
 
-def judge(samples: Sequence[Sample], *, failing: bool) -> tuple[Sequence[Sample], Verdict | None]:
+def judge(samples: Sequence[Sample], *, failing: bool) -> tuple[Sequence[Sample], Turn | None]:
     """The samples that can still matter, and the last turn if there is one."""
     score = run_start = spent = 0
     verdict, all_settled = None, True
@@ -105,7 +106,7 @@ def judge(samples: Sequence[Sample], *, failing: bool) -> tuple[Sequence[Sample]
         all_settled = all_settled and sample.fate is not Fate.OPEN
         if score >= TURN_SCORE:
             run, failing = samples[run_start:end], not failing
-            verdict = Verdict(failing, len(run), sum(each.fate is Fate.CONFIRMED for each in run))
+            verdict = Turn(failing, len(run), sum(each.fate is Fate.CONFIRMED for each in run))
             if failing:  # only new sends may bring it back, or a half-broken route would move to and fro at once
                 return (), verdict
             score, all_settled = 0, True

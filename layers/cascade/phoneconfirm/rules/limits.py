@@ -5,8 +5,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from phoneconfirm.rules.model import DAY, Policy, Request, Signature
-from phoneconfirm.rules.model import Limit as Limit
+from phoneconfirm.rules.policy import Policy
+from phoneconfirm.rules.request import DAY, Request, Signature
+from phoneconfirm.rules.request import Limit as Limit
 
 HOUR = 60 * 60
 

@@ -9,9 +9,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeVar
 
+from phoneconfirm.rules.carriers import carrier_of, scope
 from phoneconfirm.rules.limits import HOUR
-from phoneconfirm.rules.model import Message, Request, Send, State
-from phoneconfirm.rules.operators import operator_of, scope
+from phoneconfirm.rules.request import Message, Request, Send, State
 
 
 class RequestCount(NamedTuple):
@@ -136,7 +136,7 @@ def message_counts(request: Request, send: Send) -> Iterator[tuple[str, MessageC
 
 
 def _counts_of(request: Request) -> Counts:
-    operator, confirmation = operator_of(request.phone), request.confirmation
+    operator, confirmation = carrier_of(request.phone), request.confirmation
     channels = sum(went_out(send.message) for send in request.sends)
     took = confirmation.at - request.created_at if confirmation and confirmation.channel else 0
     count = RequestCount(

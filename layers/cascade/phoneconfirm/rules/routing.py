@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from phoneconfirm.rules.model import Policy, Request, Routing
-from phoneconfirm.rules.operators import ALL, scope, split_scope
+from phoneconfirm.rules.carriers import ALL, scope, split_scope
+from phoneconfirm.rules.policy import Policy, Routing
+from phoneconfirm.rules.request import Request
 
 STANDING_ID = "standing"
 PROBE_ONE_IN, PROBE_SECONDS = 6, 30

@@ -1,6 +1,7 @@
 """When a send's workflow execution should wake, and when it has nothing left to do."""
 
-from phoneconfirm.rules.model import Channel, Policy, Request, State
+from phoneconfirm.rules.policy import Policy
+from phoneconfirm.rules.request import Channel, Request, State
 
 SETTLING_POLL_SECONDS = 1
 

@@ -1,6 +1,7 @@
 """What a caller is shown of a request. Nothing here changes one."""
 
 import math
+from dataclasses import asdict
 from datetime import UTC, datetime
 
 from phoneconfirm.rules.answers import (
@@ -14,7 +15,10 @@ from phoneconfirm.rules.answers import (
     Started,
     Status,
 )
-from phoneconfirm.rules.model import MAX_ATTEMPTS, Claim, Confirmation, Limit, Policy, Request, Send
+from phoneconfirm.rules.policy import Policy
+from phoneconfirm.rules.request import MAX_ATTEMPTS, Confirmation, Lease, Limit, Request, Send
+
+EVENT = "PhoneConfirmed"
 
 
 def kept(request: Request | None, now: float) -> Request | None:
@@ -57,13 +61,13 @@ def started(request: Request, policy: Policy, now: float) -> Started:
     )
 
 
-def new_send(request: Request, claim: Claim) -> Send | None:
+def new_send(request: Request, claim: Lease) -> Send | None:
     """The send that a claim has brought about, if it can still succeed."""
     send = request.current
     return send if send and send.step >= claim.first_step and not send.failed else None
 
 
-def after_sending(request: Request, claim: Claim, limit: Limit | None, policy: Policy, now: float) -> ConfirmAnswer:
+def after_sending(request: Request, claim: Lease, limit: Limit | None, policy: Policy, now: float) -> ConfirmAnswer:
     """The answer to a `confirm` that has tried to start a channel, and may have met a limit."""
     if now >= request.expires_at:
         return Error.EXPIRED
@@ -94,3 +98,8 @@ def seconds_until(moment: float, now: float) -> int:
 
 def _code_input(send: Send) -> CodeInput:
     return "4_digit_code" if send.expects_code else "no_code"
+
+
+def announcement(request: Request, confirmation: Confirmation, stack: str) -> dict[str, object]:
+    """What the backend is told of a confirmation. There is only one, so its id is what consumers de-duplicate on."""
+    return {"request_id": request.id, "stack": stack, **asdict(proof(request, confirmation))}

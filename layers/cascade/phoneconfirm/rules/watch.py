@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from phoneconfirm.rules import health
 from phoneconfirm.rules.health import Fate, Sample
-from phoneconfirm.rules.model import Policy, Request, Send
 from phoneconfirm.rules.outcomes import Change, MessageCount, message_counts, total
+from phoneconfirm.rules.policy import Policy
+from phoneconfirm.rules.request import Request, Send
 from phoneconfirm.rules.routing import Move
 
 SENDS_REMEMBERED = 400  # past this the spend is halved, so that old prices fade

@@ -17,7 +17,7 @@ from phoneconfirm.keyring import Keyring
 from phoneconfirm.ports import Store
 from phoneconfirm.rules import limits
 from phoneconfirm.rules.limits import Ledger, Limit, Quota, Refusal
-from phoneconfirm.rules.model import Request
+from phoneconfirm.rules.request import Request
 from phoneconfirm.trace import Metric
 from phoneconfirm.usecases import callers, records
 from phoneconfirm.usecases.context import Context

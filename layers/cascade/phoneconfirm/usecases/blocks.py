@@ -7,7 +7,7 @@ from phoneconfirm.ports import Store
 from phoneconfirm.rules import blocks
 from phoneconfirm.rules.blocks import LIST_ID, BlockList
 from phoneconfirm.rules.limits import Refusal
-from phoneconfirm.rules.model import Request
+from phoneconfirm.rules.request import Request
 
 
 def block_list(store: Store[BlockList]) -> BlockList:

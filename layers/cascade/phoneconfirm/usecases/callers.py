@@ -5,7 +5,7 @@ import ipaddress
 from phoneconfirm.keyring import Keyring
 from phoneconfirm.rules import limits
 from phoneconfirm.rules.limits import Quota, Share
-from phoneconfirm.rules.model import Request
+from phoneconfirm.rules.request import Request
 from phoneconfirm.usecases.context import Context
 
 SHARE_KEY_LENGTH = 8  # enough to tell one number's few callers apart, in a ledger that must stay small

@@ -4,7 +4,7 @@ from functools import partial
 
 from phoneconfirm.rules import schedule, transitions
 from phoneconfirm.rules.answers import Error, Ok
-from phoneconfirm.rules.model import Request, Send, State, Verdict
+from phoneconfirm.rules.request import Request, Send, State, Verdict
 from phoneconfirm.rules.transitions import Attempt, Job
 from phoneconfirm.usecases import allowances, codes, provider_calls, records, sending
 from phoneconfirm.usecases.context import Context, Deadline

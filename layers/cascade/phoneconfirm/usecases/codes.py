@@ -1,7 +1,7 @@
 """Our own codes: which one a message carries, and whether an offered one is right. Only their hashes are stored."""
 
 from phoneconfirm.keyring import CODES, Keyring, four_digits
-from phoneconfirm.rules.model import Request
+from phoneconfirm.rules.request import Request
 from phoneconfirm.usecases.context import Context
 
 

@@ -8,7 +8,7 @@ from phoneconfirm.rules import transitions, views
 from phoneconfirm.rules.answers import CeilingReached, ConfirmAnswer, DeliveryFailed, Error, ManyRequests, Started
 from phoneconfirm.rules.limits import Ledger, Limit, Refusal
 from phoneconfirm.rules.mentions import numbers_in
-from phoneconfirm.rules.model import DAY, OneCode, Request
+from phoneconfirm.rules.request import DAY, OneCode, Request
 from phoneconfirm.rules.transitions import Job
 from phoneconfirm.rules.transitions.steps import strand
 from phoneconfirm.trace import Metric
@@ -69,7 +69,7 @@ def _start_request(
     trace.measure(Metric.TEST_REQUESTS if request.test else Metric.REQUESTS)
     request = context.router.routed(request) if context.router and not request.test else request
     # Nobody else knows of the request yet, so its claim is first saved together with its first send.
-    request = transitions.take_claim(request, uuid.uuid4().hex, context.clock.time(), by_service=False)
+    request = transitions.take_lease(request, uuid.uuid4().hex, context.clock.time(), by_service=False)
     return _send(context, request, deadline, permit)
 
 

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Protocol, TypeVar
 
 from phoneconfirm.ports import Clock, Counters, Provider, Store, Timer, Vault
 from phoneconfirm.rules.limits import Ledger
-from phoneconfirm.rules.model import Policy, Request
+from phoneconfirm.rules.policy import Policy
+from phoneconfirm.rules.request import Request
 from phoneconfirm.rules.sms_text import SmsText
 
 if TYPE_CHECKING:

@@ -2,12 +2,16 @@
 
 import hmac
 import uuid
+from dataclasses import replace
 
 from phoneconfirm.keyring import digest
-from phoneconfirm.rules import schedule, transitions, views
-from phoneconfirm.rules.model import Request, State
+from phoneconfirm.rules import health, schedule, transitions, views
+from phoneconfirm.rules.health import Fate
+from phoneconfirm.rules.policy import Routing
+from phoneconfirm.rules.request import Channel, Request, State
 from phoneconfirm.rules.transitions import Job
-from phoneconfirm.usecases import follow_up, provider_calls, records, sending
+from phoneconfirm.rules.transitions.steps import with_send
+from phoneconfirm.usecases import provider_calls, records, sending
 from phoneconfirm.usecases.context import Context, Deadline
 
 
@@ -17,12 +21,12 @@ def wake(context: Context, request_id: str, step: int) -> int | None:
     if not (request and 0 <= step < len(request.sends)):
         return None
     if not schedule.is_watched_by(request, step, context.clock.time()):
-        follow_up.ask_for_prices(context, follow_up.note_end(context, request, step), step)
+        ask_for_prices(context, note_end(context, request, step), step)
         return None
     request, judged_at = _advance(context, request)
     wake_at = schedule.next_wake(request, step, context.policy, judged_at)
     if wake_at is None:
-        follow_up.note_end(context, request, step)
+        note_end(context, request, step)
         return None
     return views.seconds_until(wake_at, context.clock.time())
 
@@ -77,3 +81,23 @@ def _claim_job(context: Context, request: Request) -> tuple[Request, Job | None,
         context.requests, request, lambda latest: transitions.wake(latest, claim_id, context.policy, now)
     )
     return request, job, now
+
+
+def note_end(context: Context, request: Request, step: int) -> Request:
+    """A window can end with nothing else to store, and routing learns only of what is stored."""
+
+    def ended(latest: Request) -> Request:
+        send = latest.sends[step]
+        is_over = health.fate_of(latest, send) is Fate.OPEN and not send.is_open(context.clock.time())
+        return with_send(latest, replace(send, ended=True)) if is_over else latest
+
+    return request if context.policy.routing is Routing.FIXED else records.change(context.requests, request, ended)
+
+
+def ask_for_prices(context: Context, request: Request, step: int) -> None:
+    """A code can be typed before its message is first polled. A push is always asked about before it ends."""
+    send = request.sends[step]
+    carriers = send.messages[1:] if send.channel is Channel.SIM_PUSH else send.messages
+    unpriced = [message.provider for message in carriers if message.ref and message.price is None]
+    if unpriced and request.phone:  # an erased request has none
+        provider_calls.ask_about(context, request, step, unpriced, Deadline(context))

@@ -11,8 +11,8 @@ from dataclasses import replace
 from phoneconfirm.ports import ProviderError, Unavailable
 from phoneconfirm.rules.causes import Cause
 from phoneconfirm.rules.limits import Ledger
-from phoneconfirm.rules.model import DAY, Blame
-from phoneconfirm.rules.transitions import CLAIM_SECONDS
+from phoneconfirm.rules.request import DAY, Blame
+from phoneconfirm.rules.transitions import LEASE_SECONDS
 from phoneconfirm.usecases import records
 from phoneconfirm.usecases.context import Context
 
@@ -66,7 +66,7 @@ def _take_turn(context: Context, turn_id: str) -> Ledger | None:
     now = context.clock.time()
 
     def take(turn: Ledger) -> tuple[Ledger, bool]:
-        return (turn, False) if _within(CLAIM_SECONDS, turn, now) else (_listing(turn, now), True)
+        return (turn, False) if _within(LEASE_SECONDS, turn, now) else (_listing(turn, now), True)
 
     try:
         turn, taken = records.decide(context.ledgers, context.ledgers.get(turn_id) or Ledger(id=turn_id), take)

@@ -9,7 +9,7 @@ from phoneconfirm import trace
 from phoneconfirm.ports import CodeHolder, Order, ProviderError, Receipt, Unavailable
 from phoneconfirm.rules import transitions
 from phoneconfirm.rules.causes import Cause
-from phoneconfirm.rules.model import Blame, Failure, Message, Report, Request, Send, State, Verdict
+from phoneconfirm.rules.request import Blame, Failure, Message, Report, Request, Send, State, Verdict
 from phoneconfirm.trace import Metric
 from phoneconfirm.usecases import pacing, records
 from phoneconfirm.usecases.context import Context, Deadline

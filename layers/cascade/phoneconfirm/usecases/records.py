@@ -8,7 +8,7 @@ from phoneconfirm import trace
 from phoneconfirm.ports import Clock, Record, Store, Unavailable
 from phoneconfirm.rules import views
 from phoneconfirm.rules.answers import Error
-from phoneconfirm.rules.model import Request
+from phoneconfirm.rules.request import Request
 from phoneconfirm.rules.typed_input import parse_request_id
 from phoneconfirm.trace import Metric
 

@@ -4,7 +4,7 @@ from phoneconfirm import trace
 from phoneconfirm.rules import transitions, views
 from phoneconfirm.rules.answers import ConfirmAnswer, Error, ManyRequests
 from phoneconfirm.rules.limits import Ledger
-from phoneconfirm.rules.model import Request
+from phoneconfirm.rules.request import Request
 from phoneconfirm.rules.transitions import Job
 from phoneconfirm.usecases import allowances, records, sending
 from phoneconfirm.usecases.context import Context, Deadline

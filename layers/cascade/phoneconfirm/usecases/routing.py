@@ -6,8 +6,9 @@ from dataclasses import replace
 from phoneconfirm import trace
 from phoneconfirm.ports import Clock, Store
 from phoneconfirm.rules import routing
-from phoneconfirm.rules.model import Policy, Request, Routing
-from phoneconfirm.rules.operators import operator_of
+from phoneconfirm.rules.carriers import carrier_of
+from phoneconfirm.rules.policy import Policy, Routing
+from phoneconfirm.rules.request import Request
 from phoneconfirm.rules.routing import PROBE_SECONDS, STANDING_ID, Place, Standing
 
 
@@ -32,7 +33,7 @@ class Router:
         # Not the time now: a store may have just had its chance to bring the standing with the number's ledger.
         if self.is_stale(request.created_at):
             self._read()
-        places = routing.order(self._standing, self._policy, operator_of(request.phone))
+        places = routing.order(self._standing, self._policy, carrier_of(request.phone))
         if routing.may_probe(request) and (probe := self._take_probe(places, request.created_at)):
             trace.event(f"probing {probe.route}")
             places = routing.with_first(places, probe)

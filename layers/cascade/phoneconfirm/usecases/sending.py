@@ -9,7 +9,8 @@ from phoneconfirm.keyring import digest
 from phoneconfirm.ports import Order, Unavailable
 from phoneconfirm.rules import schedule, transitions
 from phoneconfirm.rules.limits import Limit, Refusal
-from phoneconfirm.rules.model import Channel, Claim, Message, Report, Request, Route, Send, State
+from phoneconfirm.rules.policy import Route
+from phoneconfirm.rules.request import Channel, Lease, Message, Report, Request, Send, State
 from phoneconfirm.trace import Metric
 from phoneconfirm.usecases import allowances, codes, provider_calls, records
 from phoneconfirm.usecases.allowances import Permit
@@ -17,7 +18,7 @@ from phoneconfirm.usecases.context import Context, Deadline
 
 
 def send_next_channel(
-    context: Context, request: Request, claim: Claim, deadline: Deadline, permit: Permit | Refusal | None = None
+    context: Context, request: Request, claim: Lease, deadline: Deadline, permit: Permit | Refusal | None = None
 ) -> tuple[Request, Limit | None]:
     """Tries the routes in turn until a provider takes the send. Also returns the limit that stopped it, if one did."""
     while request.claim == claim and (routes := context.policy.routes_left(request)):
@@ -34,7 +35,7 @@ def send_next_channel(
     return _release(context, request, claim, None)
 
 
-def send_fallback(context: Context, request: Request, claim: Claim, deadline: Deadline) -> tuple[Request, Limit | None]:
+def send_fallback(context: Context, request: Request, claim: Lease, deadline: Deadline) -> tuple[Request, Limit | None]:
     policy, now, push = context.policy, context.clock.time, request.current
     permit = allowances.for_fallback(context, request, by_service=claim.by_service)
     if isinstance(permit, Refusal):
@@ -78,7 +79,7 @@ def time_reopened_window(context: Context, before: Send | None, request: Request
 
 
 def _try_route(
-    context: Context, request: Request, claim: Claim, routes: list[Route], deadline: Deadline
+    context: Context, request: Request, claim: Lease, routes: list[Route], deadline: Deadline
 ) -> tuple[Request, State | None]:
     """The state is None when the send was called off before it began."""
     policy, route = context.policy, routes[0]
@@ -101,7 +102,7 @@ def _try_route(
     return _record(context, request, claim, transitions.record_send, send.step, route.provider, report), report.state
 
 
-def _prepare(context: Context, request: Request, claim: Claim, route: Route) -> tuple[Send, Order]:
+def _prepare(context: Context, request: Request, claim: Lease, route: Route) -> tuple[Send, Order]:
     now, step = context.clock.time(), len(request.sends)
     code_hash = callback_hash = None
     if route.channel is Channel.SIM_PUSH:
@@ -134,7 +135,7 @@ def _order_key(request: Request, label: str) -> str:
 
 
 def _record(
-    context: Context, request: Request, claim: Claim, rule: Callable[..., Request], step: int, name: str, report: Report
+    context: Context, request: Request, claim: Lease, rule: Callable[..., Request], step: int, name: str, report: Report
 ) -> Request:
     trace.event(f"send {step} by {name}: {report.state}")
     if report.state is not State.REFUSED and not request.test:
@@ -146,7 +147,7 @@ def _record(
     )
 
 
-def _release(context: Context, request: Request, claim: Claim, limit: Limit | None) -> tuple[Request, Limit | None]:
+def _release(context: Context, request: Request, claim: Lease, limit: Limit | None) -> tuple[Request, Limit | None]:
     released = records.change(
         context.requests,
         request,

@@ -6,12 +6,12 @@ from collections.abc import Callable
 from phoneconfirm.api.bodies import RedeemBody
 from phoneconfirm.api.faults import Unauthorized
 from phoneconfirm.api.incoming import Incoming
-from phoneconfirm.credentials import BackendSecret
+from phoneconfirm.auth.rejections import Rejection
+from phoneconfirm.config.secrets import BackendSecret
 from phoneconfirm.ports import Store
-from phoneconfirm.rejections import Rejection
 from phoneconfirm.rules.answers import Answer
-from phoneconfirm.rules.model import Request
-from phoneconfirm.usecases import redeem as use_case
+from phoneconfirm.rules.request import Request
+from phoneconfirm.usecases import results as use_case
 
 
 def redeem(requests: Store[Request], secret: Callable[[], BackendSecret], call: Incoming) -> Answer:

@@ -6,8 +6,8 @@ from phoneconfirm.api.bodies import VerifyBody
 from phoneconfirm.api.incoming import Incoming
 from phoneconfirm.ports import Store
 from phoneconfirm.rules.answers import Answer
-from phoneconfirm.rules.model import Request
-from phoneconfirm.usecases import verify as use_case
+from phoneconfirm.rules.request import Request
+from phoneconfirm.usecases import results as use_case
 
 
 def verify(requests: Store[Request], call: Incoming) -> Answer:

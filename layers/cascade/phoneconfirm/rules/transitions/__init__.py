@@ -16,7 +16,6 @@ Where events tie, a confirmation beats a new send, and a verdict that is on its 
 """
 
 from phoneconfirm.rules.transitions.asking import HANDOVER_SECONDS, ask_for_channel, resume
-from phoneconfirm.rules.transitions.claims import CLAIM_SECONDS, Job, take_claim
 from phoneconfirm.rules.transitions.closing import REDEEM_SECONDS, confirm_by_support, redeem
 from phoneconfirm.rules.transitions.codes import (
     SETTLING_SECONDS,
@@ -27,6 +26,7 @@ from phoneconfirm.rules.transitions.codes import (
     record_verdict,
     send_to_judge,
 )
+from phoneconfirm.rules.transitions.leases import LEASE_SECONDS, Job, take_lease
 from phoneconfirm.rules.transitions.reports import (
     CALLBACK_BURST,
     SECONDS_PER_CALLBACK,
@@ -46,8 +46,8 @@ from phoneconfirm.rules.transitions.waking import wake
 
 __all__ = [
     "CALLBACK_BURST",
-    "CLAIM_SECONDS",
     "HANDOVER_SECONDS",
+    "LEASE_SECONDS",
     "REDEEM_SECONDS",
     "SECONDS_PER_CALLBACK",
     "SETTLING_SECONDS",
@@ -69,7 +69,7 @@ __all__ = [
     "release_claim",
     "resume",
     "send_to_judge",
-    "take_claim",
+    "take_lease",
     "take_polls",
     "wake",
     "window_end",

@@ -2,8 +2,9 @@
 
 from phoneconfirm.rules import views
 from phoneconfirm.rules.answers import ConfirmAnswer, DeliveryFailed, Error, ManyRequests, Started
-from phoneconfirm.rules.model import MAX_ATTEMPTS, Channel, Policy, Request, Send
-from phoneconfirm.rules.transitions.claims import Job, lapse_claim, take_claim
+from phoneconfirm.rules.policy import Policy
+from phoneconfirm.rules.request import MAX_ATTEMPTS, Channel, Request, Send
+from phoneconfirm.rules.transitions.leases import Job, lapse_lease, take_lease
 from phoneconfirm.rules.transitions.steps import strand, tell_app
 from phoneconfirm.rules.transitions.waking import needs_fallback
 
@@ -19,7 +20,7 @@ def ask_for_channel(
     if request.confirmation:
         return request, views.started(request, policy, now)
 
-    request = lapse_claim(request, now)
+    request = lapse_lease(request, now)
     send = request.current
     if request.claim and not request.claim.by_service:
         return request, ManyRequests(min(views.seconds_until(request.claim.until, now), policy.resend_seconds))
@@ -29,12 +30,12 @@ def ask_for_channel(
     if request.claim:
         return request, Job.WAIT
     if send and needs_fallback(send, policy, now):
-        return take_claim(request, claim_id, now, by_service=False), Job.SEND_FALLBACK
+        return take_lease(request, claim_id, now, by_service=False), Job.SEND_FALLBACK
     if send and (wait_until := _no_new_channel_before(request, send, policy, now)) > now:
         return request, ManyRequests(min(views.seconds_until(wait_until, now), policy.resend_seconds))
     if not policy.routes_left(request):
         return strand(request, now), DeliveryFailed(request.id)
-    return take_claim(request, claim_id, now, by_service=False), Job.SEND_NEXT_CHANNEL
+    return take_lease(request, claim_id, now, by_service=False), Job.SEND_NEXT_CHANNEL
 
 
 def resume(request: Request, policy: Policy, now: float) -> tuple[Request, Started | Job | None]:
@@ -44,7 +45,7 @@ def resume(request: Request, policy: Policy, now: float) -> tuple[Request, Start
     if request.confirmation:
         return request, views.started(request, policy, now)
 
-    request = lapse_claim(request, now)
+    request = lapse_lease(request, now)
     send = request.current
     if request.claim:
         return request, Job.WAIT

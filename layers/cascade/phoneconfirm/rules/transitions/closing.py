@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from phoneconfirm.rules import views
 from phoneconfirm.rules.answers import Error, Proof
-from phoneconfirm.rules.model import DAY, Confirmation, Policy, Request, Signature
+from phoneconfirm.rules.policy import Policy
+from phoneconfirm.rules.request import DAY, Confirmation, Request, Signature
 from phoneconfirm.rules.transitions.steps import confirm
 
 REDEEM_SECONDS = DAY

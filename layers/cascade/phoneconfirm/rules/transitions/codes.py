@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from phoneconfirm.rules import views
 from phoneconfirm.rules.answers import Error, Ok
-from phoneconfirm.rules.model import MAX_ATTEMPTS, Confirmation, Request, Send, State, Verdict
-from phoneconfirm.rules.transitions.claims import lapse_claim
+from phoneconfirm.rules.request import MAX_ATTEMPTS, Confirmation, Request, Send, State, Verdict
+from phoneconfirm.rules.transitions.leases import lapse_lease
 from phoneconfirm.rules.transitions.steps import confirm, pass_push, with_send
 
 SETTLING_SECONDS = 30
@@ -55,7 +55,7 @@ def offer_code(
     request: Request, matches: Matches, verdict_seconds: float, now: float, *, push_unheard: bool
 ) -> tuple[Request, Ok | Error | Attempt]:
     """`push_unheard` means that the provider could not be asked whether it has sent a code of its own."""
-    request = lapse_claim(request, now)
+    request = lapse_lease(request, now)
     send = send_to_judge(request, now)
     if not isinstance(send, Send):
         return request, send

@@ -4,7 +4,8 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from phoneconfirm.rules.causes import Cause
-from phoneconfirm.rules.model import Blame, Channel, Failure, Message, Policy, Report, Request, State
+from phoneconfirm.rules.policy import Policy
+from phoneconfirm.rules.request import Blame, Channel, Failure, Message, Report, Request, State
 from phoneconfirm.rules.transitions.steps import pass_push, priced, reported, window_end, with_message, with_send
 
 CALLBACK_BURST = 5

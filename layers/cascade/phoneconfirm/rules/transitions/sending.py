@@ -3,13 +3,14 @@
 from dataclasses import replace
 
 from phoneconfirm.rules import views
-from phoneconfirm.rules.model import Claim, Limit, Message, Policy, Report, Request, Send, State
-from phoneconfirm.rules.transitions.claims import Job, may_send
+from phoneconfirm.rules.policy import Policy
+from phoneconfirm.rules.request import Lease, Limit, Message, Report, Request, Send, State
+from phoneconfirm.rules.transitions.leases import Job, may_send
 from phoneconfirm.rules.transitions.steps import end_window, reported, restart_window, strand, tell_app, unstrand
 from phoneconfirm.rules.transitions.waking import job_due, needs_fallback
 
 
-def begin_send(request: Request, claim: Claim, send: Send, policy: Policy, now: float) -> tuple[Request, bool]:
+def begin_send(request: Request, claim: Lease, send: Send, policy: Policy, now: float) -> tuple[Request, bool]:
     """Records a send, unless the reason for it has gone since the claim was taken."""
     called_off = claim.by_service and job_due(request, policy, now) is not Job.SEND_NEXT_CHANNEL
     if called_off or send.step != len(request.sends) or not may_send(request, claim, now):
@@ -17,21 +18,21 @@ def begin_send(request: Request, claim: Claim, send: Send, policy: Policy, now: 
     return replace(request, sends=(*request.sends, send)), True
 
 
-def record_send(request: Request, claim: Claim, step: int, report: Report, policy: Policy, now: float) -> Request:
+def record_send(request: Request, claim: Lease, step: int, report: Report, policy: Policy, now: float) -> Request:
     send = request.sends[step]
     request = restart_window(request, replace(send, message=reported(send.message, report)), policy, now)
     taken = report.state not in (State.REFUSED, State.UNKNOWN, State.FAILED)
     return release_claim(request, claim, None, policy, now) if taken else request
 
 
-def begin_fallback(request: Request, claim: Claim, sms: Message, policy: Policy, now: float) -> tuple[Request, bool]:
+def begin_fallback(request: Request, claim: Lease, sms: Message, policy: Policy, now: float) -> tuple[Request, bool]:
     send = request.current
     if not (send and needs_fallback(send, policy, now) and may_send(request, claim, now)):
         return request, False
     return restart_window(request, replace(send, fallback=sms), policy, now), True
 
 
-def record_fallback(request: Request, claim: Claim, step: int, report: Report, policy: Policy, now: float) -> Request:
+def record_fallback(request: Request, claim: Lease, step: int, report: Report, policy: Policy, now: float) -> Request:
     send = request.sends[step]
     sms = send.fallback and reported(send.fallback, report)
     request = restart_window(request, replace(send, fallback=sms), policy, now)
@@ -43,7 +44,7 @@ def record_fallback(request: Request, claim: Claim, step: int, report: Report, p
     return release_claim(request, claim, None, policy, now)
 
 
-def release_claim(request: Request, claim: Claim, limit: Limit | None, policy: Policy, now: float) -> Request:
+def release_claim(request: Request, claim: Lease, limit: Limit | None, policy: Policy, now: float) -> Request:
     """Ends a spell of sending. `limit` is what cut it short, if anything did."""
     if request.claim != claim:
         return request

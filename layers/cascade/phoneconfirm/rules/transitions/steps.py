@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from phoneconfirm.rules.model import Channel, Confirmation, Limit, Message, Policy, Report, Request, Send, State
+from phoneconfirm.rules.policy import Policy
+from phoneconfirm.rules.request import Channel, Confirmation, Limit, Message, Report, Request, Send, State
 
 
 def window_end(request: Request, policy: Policy, now: float, channel: Channel | None = None) -> float:

@@ -1,19 +1,20 @@
 """The service looks at a request by itself, and finds what is due."""
 
-from phoneconfirm.rules.model import MAX_ATTEMPTS, Policy, Request, Send, State
-from phoneconfirm.rules.transitions.claims import Job, lapse_claim, take_claim
+from phoneconfirm.rules.policy import Policy
+from phoneconfirm.rules.request import MAX_ATTEMPTS, Request, Send, State
+from phoneconfirm.rules.transitions.leases import Job, lapse_lease, take_lease
 from phoneconfirm.rules.transitions.steps import end_window, strand
 
 
 def wake(request: Request, claim_id: str, policy: Policy, now: float) -> tuple[Request, Job | None]:
     if not request.is_pending(now):
         return request, None
-    request = lapse_claim(request, now)
+    request = lapse_lease(request, now)
     if request.claim:
         return request, None
     if job := job_due(request, policy, now):
         if policy.send_unattended or _was_declined(request, job):
-            return take_claim(request, claim_id, now, by_service=True), job
+            return take_lease(request, claim_id, now, by_service=True), job
         # An app that is still there learns that the window has ended, and asks for this very send.
         return end_window(request, now), None
     if not policy.routes_left(request) and not (request.current and request.current.is_open(now)):

@@ -1,1 +1,0 @@
-"""The ports, each on one technology."""

@@ -1,0 +1,69 @@
+"""API Gateway's side of a call: its event, and the policy that it caches for a token."""
+
+import base64
+import os
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from phoneconfirm.api.grants import Grant, grant
+from phoneconfirm.api.incoming import bearer_token
+from phoneconfirm.ports import Authenticator
+
+
+@dataclass(frozen=True)
+class Call:
+    event: Mapping[str, Any]
+
+    @property
+    def body(self) -> bytes:
+        text: str = self.event.get("body") or ""
+        return base64.b64decode(text) if self.event.get("isBase64Encoded") else text.encode(errors="surrogatepass")
+
+    @property
+    def owner(self) -> str:
+        granted = self.event["requestContext"].get("authorizer") or {}
+        return Grant(granted.get("owner", ""), float(granted.get("expires_at", "inf"))).owner_at(time.time())
+
+    @property
+    def bearer_token(self) -> str | None:
+        headers = self.event.get("headers") or {}
+        return bearer_token(next((value for name, value in headers.items() if name.lower() == "authorization"), ""))
+
+    @property
+    def address(self) -> str:
+        """As the gateway saw it. A header would be the caller's own word."""
+        return str(self.event["requestContext"]["identity"]["sourceIp"])
+
+    @property
+    def base_url(self) -> str:
+        """Built from the API's id, since the Host header is the caller's to choose."""
+        api = self.event["requestContext"]
+        return f"https://{api['apiId']}.execute-api.{os.environ['AWS_REGION']}.amazonaws.com/{api['stage']}"
+
+    def path_parameter(self, name: str) -> str:
+        return str((self.event.get("pathParameters") or {}).get(name, ""))
+
+    def query_parameter(self, name: str) -> str:
+        return str((self.event.get("queryStringParameters") or {}).get(name, ""))
+
+
+METHODS = ("confirm", "verify", "checkCode")
+
+
+def authorize(authenticator: Authenticator, header: str, method_arn: str) -> dict[str, Any]:
+    """It never answers Deny, which the gateway would make a 403."""
+    owner, expires_at = grant(authenticator, header)
+    expiry = {} if expires_at is None else {"expires_at": str(expires_at)}
+    stage_arn = "/".join(method_arn.split("/")[:2])
+    # The policy is cached by token, so it must cover the methods that have not been called yet.
+    methods = [f"{stage_arn}/POST/2/{method}" for method in METHODS]
+    return {
+        "principalId": "app-user",  # the gateway can log this, and an account's id may be a phone number
+        "policyDocument": {
+            "Version": "2012-10-17",
+            "Statement": [{"Effect": "Allow", "Action": "execute-api:Invoke", "Resource": methods}],
+        },
+        "context": {"owner": owner, **expiry},
+    }

@@ -1,0 +1,159 @@
+"""The cascade's timers, limits, channels, routing and providers."""
+
+import re
+from dataclasses import fields
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from phoneconfirm.config.common import Common
+from phoneconfirm.config.kinds import Group, Listed, OptionalBaseUrl, Positive, Seconds, matching
+from phoneconfirm.config.providers import Addresses, SmsProvider
+from phoneconfirm.providers.registry import FALLBACK_ROUTE, PROVIDER_OF, routes_of
+from phoneconfirm.rules.policy import Policy, Route, Routing
+from phoneconfirm.rules.request import Channel
+from phoneconfirm.rules.sms_text import DEFAULT_TEMPLATE, PLACEHOLDER, SmsText
+
+_PRICE = r" *([a-z0-9-]+) *= *([0-9]{1,4}(?:\.[0-9]{1,2})?) *"
+_LIST = f"^({_PRICE}(,{_PRICE})*)?$"
+_RULE = "must be like route=4.50,route=7, with a dot before the kopecks"
+
+
+def _well_formed(text: str) -> str:
+    if not re.fullmatch(_LIST, text):
+        raise ValueError(_RULE)
+    routes = [route for route, _ in re.findall(_PRICE, text)]
+    if len(set(routes) & PROVIDER_OF.keys()) < len(routes):
+        raise ValueError(f"must name routes, each once: {', '.join(PROVIDER_OF)}")
+    return text
+
+
+class Outcomes(Group):
+    routing: Routing = Field(
+        Routing.FIXED,
+        description="`healthy` puts a route that lately confirms almost nobody after the others. "
+        "`cheapest` also sorts the healthy ones by roubles a confirmation.",
+    )
+    list_prices: Annotated[str, matching(_LIST, _RULE), BeforeValidator(_well_formed)] = Field(
+        "", description="Roubles for a message whose provider gives no price, as `route=4.50,route=7`."
+    )
+    outcomes_days: int = Field(90, ge=1, le=1830, description="How long the report's figures are kept.")
+
+    @property
+    def prices(self) -> dict[str, float]:
+        return {route: float(price) for route, price in re.findall(_PRICE, self.list_prices)}
+
+
+class Timers(Group):
+    request_ttl_seconds: Seconds = Field(900, description="How long a request lives.")
+    window_seconds: Seconds = Field(90, description="How long a channel has to succeed.")
+    resend_seconds: Seconds = Field(60, description="The wait between two calls of `confirm`.")
+    poll_seconds: Seconds = Field(10, description="How often a provider is asked while its answer can change.")
+    push_seconds: Seconds = Field(
+        75, description="When an unanswered push is followed by an SMS. No effect unless below `WindowSeconds`."
+    )
+    retention_days: int = Field(3, ge=1, le=365, description="How long support can find a request after its end.")
+    escalate_on_timeout: bool = Field(
+        True, description="Whether the service starts the next channel by itself when a window ends."
+    )
+    send_unattended: bool = Field(
+        True,
+        description="With `false`, the service by itself sends only the SMS after a declined or undelivered push. "
+        "Any other message waits for the app's `confirm`, so nothing is bought for someone who has left.",
+    )
+    call_seconds: int = Field(
+        0, ge=0, le=86400, description="A call's window while another channel is left. 0 gives `WindowSeconds`."
+    )
+    code_life_seconds: int = Field(
+        0,
+        ge=0,
+        le=600,
+        description="Gives a request one code, which is taken for this long after the last message that carried it. "
+        "With 0, each channel has its own code, which dies with the window.",
+    )
+
+
+class Limits(Group):
+    # A number's sends are listed in one item, which must stay small.
+    sends_per_number_per_day: int = Field(
+        10, ge=1, le=1000, description="Sends to one number in any 24 hours. Each allows three guesses."
+    )
+    sends_per_caller_per_number: int = Field(
+        0,
+        ge=0,
+        le=1000,
+        description="How many of those one account, or one address, may use. The rest is left for the number's "
+        "holder. 0 sets no such limit.",
+    )
+    requests_per_account_per_day: Positive = Field(20, description="New requests from one account in a UTC day.")
+    requests_per_ip_per_hour: Positive = Field(
+        200, description="New requests from one address in a clock hour. Mobile users share addresses."
+    )
+    sends_per_hour: Positive = Field(
+        5000, description="All paid messages in a clock hour. This is the ceiling on the bill."
+    )
+
+
+class Channels(Group):
+    channels: Annotated[tuple[Channel, ...], Listed] = Field(
+        (Channel.SIM_PUSH, Channel.CALL, Channel.SMS), description="The channels that run, in order."
+    )
+    sms_providers: Annotated[tuple[SmsProvider, ...], Listed] = Field(
+        ("smsru",), description="The providers of the `sms` channel, in order. The next is tried when one refuses."
+    )
+    call_mode: Literal["flash", "voice", "mix"] = Field(
+        "flash", description="`flash` puts the code in the caller's number, `voice` reads it out, and `mix` does both."
+    )
+    sms_text: str = Field(
+        "",
+        description="The SMS, with `{code}` where the code goes and `\\n` for a line break. It must fit one part. "
+        "Empty gives the built-in Russian text.",
+    )
+    sms_app_hash: Annotated[
+        str, matching(r"^([A-Za-z0-9+/]{11})?$", "must be the 11 characters of an SMS Retriever hash")
+    ] = Field("", description="The app's 11-character hash for Android's SMS Retriever, added as a line of the SMS.")
+    sms_web_otp_domain: Annotated[
+        str, matching(r"^([a-z0-9-]+(\.[a-z0-9-]+)*)?$", "must be a bare domain in lower case")
+    ] = Field("", description="The site's domain for WebOTP, added as the last line of the SMS.")
+
+    @property
+    def sms(self) -> SmsText:
+        return SmsText(self.sms_text or DEFAULT_TEMPLATE, self.sms_app_hash, self.sms_web_otp_domain)
+
+    def warnings(self) -> list[str]:
+        unfilled = ", ".join(self.sms.unfilled)
+        own = [f"SmsText holds {unfilled}, which users would get in braces: only {PLACEHOLDER} is filled in"]
+        return [*super().warnings(), *(own if unfilled else ())]
+
+    @model_validator(mode="after")
+    def _sms_fits_one_part(self) -> Self:
+        try:
+            _ = self.sms
+        except ValueError as error:
+            raise ValueError(f"SmsText {error}") from None
+        return self
+
+
+class Providers(Addresses, Group):
+    provider_timeout_seconds: int = Field(4, ge=1, le=20, description="The longest wait for a provider's answer.")
+    callback_base_url: OptionalBaseUrl = Field(
+        "",
+        description="The API's address as providers should call it, up to `/phoneconfirm`. "
+        "Empty gives API Gateway's own.",
+    )
+
+
+class CascadeParameters(Providers, Outcomes, Channels, Limits, Timers, Common):
+    @property
+    def policy(self) -> Policy:
+        """A field of the policy takes the parameter of its name."""
+        providers = {channel: routes_of(channel) for channel in Channel} | {Channel.SMS: self.sms_providers}
+        routes = tuple(Route(channel, provider) for channel in self.channels for provider in providers[channel])
+        shared = {field.name for field in fields(Policy)} & type(self).model_fields.keys()
+        return Policy(
+            routes=routes,
+            fallback_provider=FALLBACK_ROUTE,
+            paces={route: provider.pace for route, provider in PROVIDER_OF.items()},
+            prices=self.prices,
+            **self.model_dump(include=shared),
+        )

@@ -1,0 +1,99 @@
+"""What a group of parameters is, and the kinds of value that they take."""
+
+import ipaddress
+import os
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+from urllib.parse import urlsplit
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, ValidationInfo
+from pydantic.alias_generators import to_pascal
+
+from phoneconfirm.config.problems import describe
+
+
+class SettingsError(Exception):
+    """A setting or a secret is wrong. The message names it, and never quotes a value."""
+
+
+class Group(BaseModel):
+    """The field `window_seconds` is the parameter `WindowSeconds`."""
+
+    model_config = ConfigDict(alias_generator=to_pascal, frozen=True, defer_build=True)
+
+    @classmethod
+    def names(cls) -> list[str]:
+        return [to_pascal(name) for name in cls.model_fields]
+
+    @classmethod
+    def read(cls, environment: Mapping[str, str] = os.environ) -> Self:
+        """Takes its own names and ignores the rest. One that is absent has its default."""
+        values = {name: environment[name] for name in cls.names() if name in environment}
+        try:
+            return cls.model_validate(values, context={"sam_local": environment.get("AWS_SAM_LOCAL") == "true"})
+        except ValidationError as error:
+            extras = {to_pascal(name): field.json_schema_extra for name, field in cls.model_fields.items()}
+            rules = {
+                name: str(extra["rule"])
+                for name, extra in extras.items()
+                if isinstance(extra, dict) and "rule" in extra
+            }
+            raise SettingsError(describe(error, rules)) from None
+
+    def warnings(self) -> list[str]:
+        """What is allowed but can't be meant. Start-up, preflight and the doctor each show these."""
+        return []
+
+
+def matching(pattern: str, rule: str) -> Any:
+    """`rule` says the pattern in words, starting with "must"."""
+    return Field(pattern=pattern, json_schema_extra={"rule": rule})
+
+
+def _names(value: object) -> object:
+    if not isinstance(value, str):
+        return value
+    names = [name.strip() for name in value.split(",") if name.strip()]
+    if not names or len(set(names)) < len(names):
+        raise ValueError("must list one name or more, each once, with commas between")
+    return names
+
+
+def _url(url: str, info: ValidationInfo) -> str:
+    parts = urlsplit(url.strip())
+    if parts.scheme not in ("http", "https") or not parts.hostname or parts.port == 0:
+        raise ValueError("must be an address that starts with https://")
+    if parts.username or parts.password:
+        raise ValueError("must hold no credentials: they belong in the secret")
+    under_sam_local = bool(info.context and info.context["sam_local"])
+    if parts.scheme == "http" and not (_is_loopback(parts.hostname) or under_sam_local):
+        raise ValueError("must use https: plain HTTP is for loopback and sam local alone")
+    return url.strip()
+
+
+def _base_url(url: str, info: ValidationInfo) -> str:
+    return _url(url, info).rstrip("/")
+
+
+def _optional_url(url: str, info: ValidationInfo) -> str:
+    return url and _url(url, info)
+
+
+def _optional_base_url(url: str, info: ValidationInfo) -> str:
+    return url and _base_url(url, info)
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+Positive = Annotated[int, Field(ge=1)]
+Seconds = Annotated[int, Field(ge=1, le=86400)]
+Url = Annotated[str, AfterValidator(_url)]
+BaseUrl = Annotated[str, AfterValidator(_base_url)]
+OptionalUrl = Annotated[str, AfterValidator(_optional_url)]
+OptionalBaseUrl = Annotated[str, AfterValidator(_optional_base_url)]
+Listed = BeforeValidator(_names)

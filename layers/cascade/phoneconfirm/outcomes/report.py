@@ -1,0 +1,201 @@
+"""The figures for a period, and today's order of routes with its reasons."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Literal
+
+from phoneconfirm.ports import FigureStorage
+from phoneconfirm.rules import routing
+from phoneconfirm.rules.carriers import ALL, CARRIERS, split_scope
+from phoneconfirm.rules.limits import HOUR
+from phoneconfirm.rules.outcomes import Counts, MessageCount, RequestCount, hour_of, total
+from phoneconfirm.rules.policy import Policy, Routing
+from phoneconfirm.rules.request import DAY
+from phoneconfirm.rules.routing import STANDING_ID, Place, Standing
+
+LONGEST_BY_HOUR = 3 * DAY
+
+
+@dataclass(frozen=True, kw_only=True)
+class Figures:
+    """Where some prices are unknown, the roubles are the least that was spent. Where all are, they are None."""
+
+    confirmed: int
+    confirmed_percent: float | None
+    mean_seconds: float | None  # to confirm
+    roubles: float | None
+    roubles_per_confirmation: float | None
+    unpriced: int  # messages with no known price
+    list_priced: int  # messages counted at their route's list price
+
+
+@dataclass(frozen=True, kw_only=True)
+class RouteFigures(Figures):
+    route: str
+    operator: str
+    sent: int
+    failed: int  # reported as undelivered or declined
+
+
+@dataclass(frozen=True, kw_only=True)
+class Funnel(Figures):
+    requests: int
+    first_channel: int  # the requests that got this far
+    second_channel: int
+    third_channel: int
+    by_support: int  # of those confirmed
+    stranded: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Position:
+    route: str
+    why: Literal["configured", "cost", "no-figure", "moved"]
+    reason: str
+    roubles_per_confirmation: float | None = None
+    # For a moved route: when, on which operator or on all, and the run of sends that did it.
+    moved_at: datetime | None = None
+    moved_on: str | None = None
+    sends: int | None = None
+    confirmed: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Slice(Funnel):
+    start: datetime
+
+
+@dataclass(frozen=True, kw_only=True)
+class OutcomeReport(Funnel):
+    """On the requests that began in the period."""
+
+    start: datetime
+    end: datetime
+    operators: dict[str, Funnel]
+    routes: list[RouteFigures]  # for each route and operator
+    route_totals: list[RouteFigures]
+    slice_seconds: int
+    timeline: list[Slice]  # every hour of the period or, of a long one, every UTC day
+    routing: Routing
+    order: dict[str, list[Position]]  # today's, by operator
+
+
+def build_report(storage: FigureStorage, policy: Policy, start: float, end: float, now: float) -> OutcomeReport:
+    """The period is widened to whole hours, and cut to what is kept."""
+    start, end = hour_of(max(start, now - policy.outcomes_days * DAY)), -hour_of(-min(end, now + 1))
+    start = min(start, end)
+    step = HOUR if end - start <= LONGEST_BY_HOUR else DAY
+    slices = {moment: Counts() for moment in range(start // step * step, end, step)}
+    whole = Counts()
+    for tally in storage.tallies().between(start, end):
+        moment = tally.hour // step * step
+        slices[moment], whole = slices[moment].plus(tally.counts), whole.plus(tally.counts)
+
+    standing = Standing() if policy.routing is Routing.FIXED else storage.standings().get(STANDING_ID) or Standing()
+    by_route = _by_route(whole, policy)
+    return OutcomeReport(
+        **vars(_funnel(whole, policy)),
+        start=_date(start),
+        end=_date(end),
+        operators={name: _funnel(whole, policy, name) for name in CARRIERS if name in whole.requests},
+        routes=[
+            _route_figures(route, operator, rows[operator], policy)
+            for route, rows in by_route.items()
+            for operator in CARRIERS
+            if operator in rows
+        ],
+        route_totals=[
+            _route_figures(route, ALL, total(MessageCount(), rows.values()), policy) for route, rows in by_route.items()
+        ],
+        slice_seconds=step,
+        timeline=[Slice(start=_date(moment), **vars(_funnel(counts, policy))) for moment, counts in slices.items()],
+        routing=policy.routing,
+        order={
+            operator: [_position(place, policy) for place in routing.order(standing, policy, operator)]
+            for operator in CARRIERS
+        },
+    )
+
+
+def _by_route(counts: Counts, policy: Policy) -> dict[str, Mapping[str, MessageCount]]:
+    """In the configured order, with the fallback SMS after its push, and routes that are no longer used last."""
+    rows: defaultdict[str, dict[str, MessageCount]] = defaultdict(dict)
+    for name, count in sorted(counts.messages.items()):
+        route, operator = split_scope(name)
+        rows[route][operator] = count
+    names = []
+    for each in policy.routes:
+        names += [each.provider, policy.fallback_provider] if each.channel == "sim-push" else [each.provider]
+    return {route: rows[route] for route in (*names, *rows) if route in rows}
+
+
+def _funnel(counts: Counts, policy: Policy, operator: str = ALL) -> Funnel:
+    count = total(RequestCount(), (row for name, row in counts.requests.items() if operator in (ALL, name)))
+    scoped = ((*split_scope(name), row) for name, row in counts.messages.items())
+    messages = [(route, row) for route, its_operator, row in scoped if operator in (ALL, its_operator)]
+    seconds = _ratio(count.milliseconds / 1000, count.confirmed - count.by_support, 1)
+    return Funnel(
+        **vars(_figures(count.requests, count.confirmed, seconds, messages, policy)),
+        requests=count.requests,
+        first_channel=count.first_channel,
+        second_channel=count.second_channel,
+        third_channel=count.third_channel,
+        by_support=count.by_support,
+        stranded=count.stranded,
+    )
+
+
+def _route_figures(route: str, operator: str, count: MessageCount, policy: Policy) -> RouteFigures:
+    seconds = _ratio(count.milliseconds / 1000, count.confirmed, 1)
+    figures = _figures(count.sent, count.confirmed, seconds, [(route, count)], policy)
+    return RouteFigures(**vars(figures), route=route, operator=operator, sent=count.sent, failed=count.failed)
+
+
+def _figures(
+    tries: int, confirmed: int, seconds: float | None, messages: list[tuple[str, MessageCount]], policy: Policy
+) -> Figures:
+    charged = _sum(count for _, count in messages)
+    listed = _sum(count.listed(policy.prices.get(route)) for route, count in messages)
+    roubles = listed.kopecks / 100 if listed.priced or not listed.sent else None
+    return Figures(
+        confirmed=confirmed,
+        confirmed_percent=_ratio(100 * confirmed, tries, 1),
+        mean_seconds=seconds,
+        roubles=roubles,
+        roubles_per_confirmation=None if roubles is None else _ratio(roubles, confirmed, 2),
+        unpriced=listed.sent - listed.priced,
+        list_priced=listed.priced - charged.priced,
+    )
+
+
+def _position(place: Place, policy: Policy) -> Position:
+    if move := place.move:
+        return Position(
+            route=place.route,
+            why="moved",
+            reason=f"moved last at {_date(move.at):%Y-%m-%d %H:%M} UTC: {move.reason}",
+            moved_at=_date(move.at),
+            moved_on=move.operator,
+            sends=move.sends,
+            confirmed=move.confirmed,
+        )
+    if place.roubles is not None:
+        reason = f"lately {place.roubles:.2f} roubles a confirmation"
+        return Position(route=place.route, why="cost", reason=reason, roubles_per_confirmation=place.roubles)
+    if policy.routing is Routing.CHEAPEST:
+        return Position(route=place.route, why="no-figure", reason="as configured: too few confirmations or prices")
+    return Position(route=place.route, why="configured", reason="as configured")
+
+
+def _sum(counts: Iterable[MessageCount]) -> MessageCount:
+    return total(MessageCount(), counts)
+
+
+def _ratio(part: float, whole: int, digits: int) -> float | None:
+    return round(part / whole, digits) if whole > 0 else None
+
+
+def _date(moment: float) -> datetime:
+    return datetime.fromtimestamp(moment, UTC)

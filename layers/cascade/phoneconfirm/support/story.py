@@ -1,0 +1,82 @@
+"""What happened to a request, as typed values. The commands and the web desk each put them in their own words."""
+
+from collections.abc import Iterator
+from enum import StrEnum
+
+from phoneconfirm.rules.outcomes import confirming_message
+from phoneconfirm.rules.request import MAX_ATTEMPTS, Channel, Limit, Message, Request, Send, State
+
+
+class Situation(StrEnum):
+    CONFIRMED = "confirmed"
+    PENDING = "pending"
+    EXPIRED = "expired"
+    # Why it is stranded
+    NO_ALLOWANCE = "no-allowance"
+    CALLER_SHARE = "caller-share"
+    BLOCKED = "blocked"
+    ALL_REFUSED = "all-refused"
+    WRONG_CODES = "wrong-codes"
+    ALL_FAILED = "all-failed"
+    UNANSWERED = "unanswered"
+
+
+class Note(StrEnum):
+    """What the user did with a message."""
+
+    CHECK_FAILED = "check-failed"
+    RIGHT_CODE = "right-code"
+    NO_ATTEMPTS = "no-attempts"
+    STILL_OPEN = "still-open"
+    NO_CODE = "no-code"
+    APP_AWAY = "app-away"
+
+
+_BY_LIMIT = {Limit.CALLER: Situation.CALLER_SHARE, Limit.BLOCKED_NUMBER: Situation.BLOCKED}
+
+
+def standing(request: Request, now: float) -> Situation:
+    if request.confirmation:
+        return Situation.CONFIRMED
+    if request.stranded_at:
+        return _why_stranded(request)
+    return Situation.PENDING if request.is_pending(now) else Situation.EXPIRED
+
+
+def is_unanswered_push(send: Send, message: Message) -> bool:
+    return message.state is State.PENDING and send.channel is Channel.SIM_PUSH and message is send.message
+
+
+def wrong_codes(send: Send, message: Message) -> int:
+    return send.wrong_codes if message is send.messages[-1] else 0
+
+
+def notes(request: Request, send: Send, message: Message, now: float) -> Iterator[Note]:
+    if message is not send.messages[-1]:
+        return
+    if send.check_failed:
+        yield Note.CHECK_FAILED
+
+    is_current = send == request.current
+    if send.message.state is State.PASSED:
+        return
+    if confirming_message(request, send):
+        yield Note.RIGHT_CODE
+    elif send.attempts_used >= MAX_ATTEMPTS:
+        yield Note.NO_ATTEMPTS
+    elif is_current and request.is_pending(now) and send.is_open(now):
+        yield Note.STILL_OPEN
+    elif send.expects_code and not send.failed and not send.attempts_used:
+        yield Note.NO_CODE if send.told else Note.APP_AWAY
+
+
+def _why_stranded(request: Request) -> Situation:
+    if request.stranded_by:
+        return _BY_LIMIT.get(request.stranded_by, Situation.NO_ALLOWANCE)
+    if not request.sends:  # what release 1.0 stored names no limit, but only a limit strands a request with no send
+        return Situation.NO_ALLOWANCE
+    if request.current is None:
+        return Situation.ALL_REFUSED
+    if any(send.wrong_codes for send in request.sends):
+        return Situation.WRONG_CODES
+    return Situation.ALL_FAILED if all(send.is_spent for send in request.sends) else Situation.UNANSWERED

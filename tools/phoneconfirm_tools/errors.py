@@ -1,3 +1,0 @@
-from phoneconfirm.errors import UserError
-
-__all__ = ["UserError"]
