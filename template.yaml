@@ -279,6 +279,7 @@ Resources:
           DeskGroup: !Ref DeskGroup
           DeskViewerGroup: !Ref DeskViewerGroup
           DeskGroupsClaim: !Ref DeskGroupsClaim
+          DeskScopes: !Ref DeskScopes
           # end
       # Staff have a session of the desk's own, which it checks itself. An app's token means nothing here.
       Events:
@@ -1293,6 +1294,10 @@ Parameters:
     Type: String
     Default: "groups"
     MinLength: 1
+  DeskScopes:
+    Description: "The scopes to ask for beside openid, with commas between. Empty means those of profile, email and groups that the issuer lists."
+    Type: String
+    Default: ""
   AuditRetentionDays:
     Description: "How long the audit trail keeps an entry."
     Type: Number

@@ -5,6 +5,8 @@ from urllib.parse import urlsplit
 import flask
 from werkzeug import Response
 
+MAX_LENGTH = 3000  # of a value. A browser drops a cookie past 4 KB, and a proxy refuses all of them past 8 KB
+
 
 def is_local() -> bool:
     return urlsplit(f"//{flask.request.host}").hostname in ("127.0.0.1", "::1", "localhost")

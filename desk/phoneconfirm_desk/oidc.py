@@ -1,6 +1,9 @@
 """OpenID Connect's code flow with PKCE, through Authlib."""
 
+import re
 import secrets
+import ssl
+import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NamedTuple, get_args
@@ -14,15 +17,21 @@ from joserfc import jwt
 from joserfc.errors import JoseError
 from joserfc.jwk import KeySet
 from joserfc.jws import JWSRegistry
+from requests.adapters import HTTPAdapter
 
+from phoneconfirm import trace
 from phoneconfirm.config.auth import SigningAlgorithm
 from phoneconfirm.config.desk import DeskParameters
 from phoneconfirm.ports import Unavailable
+from phoneconfirm.rules.mentions import without_numbers
+from phoneconfirm_desk import groups
 
 TIMEOUT_SECONDS = 3  # to connect, and again to read; a sign-in makes four calls
 LEEWAY_SECONDS = 60
 _BASIC = "client_secret_basic"
 _ENDPOINTS = ("authorization_endpoint", "token_endpoint", "jwks_uri")
+_USUAL_SCOPES = ("profile", "email", "groups")
+_LABELS = ("email", "preferred_username", "upn", "unique_name", "name")
 
 
 class Rejected(Exception):
@@ -35,15 +44,19 @@ class Attempt(NamedTuple):
     state: str
     nonce: str
     verifier: str
+    began_at: str = "0"
+    then: str = ""  # the page to come back to
 
     @classmethod
-    def new(cls) -> "Attempt":
-        return cls(*(secrets.token_urlsafe(36) for _ in cls._fields))
+    def new(cls, then: str = "") -> "Attempt":
+        state, nonce, verifier = (secrets.token_urlsafe(36) for _ in range(3))
+        return cls(state, nonce, verifier, str(int(time.time())), then)
 
 
 class Person(NamedTuple):
     name: str
     groups: list[object]
+    evidence: str = ""  # what the issuer said of groups, for the log
 
 
 class Issuer:
@@ -55,14 +68,17 @@ class Issuer:
 
     def address_for(self, attempt: Attempt) -> str:
         offered = self._document.get("scopes_supported") or ()
+        scopes = self._parameters.desk_scopes.replace(",", " ").split()
+        scopes = scopes or [scope for scope in _USUAL_SCOPES if scope in offered]
         with self._client() as client:
             address, _ = client.create_authorization_url(
                 self._document["authorization_endpoint"],
                 state=attempt.state,
                 code_verifier=attempt.verifier,
                 nonce=attempt.nonce,
-                scope=["openid", *(scope for scope in ("profile", "email", "groups") if scope in offered)],
+                scope=list(dict.fromkeys(["openid", *scopes])),
                 prompt="login",  # or the issuer's own session would let the next person at this computer straight in
+                max_age=LEEWAY_SECONDS,  # which has the issuer give auth_time
             )
         return str(address)
 
@@ -77,14 +93,23 @@ class Issuer:
                 allow_redirects=False,
             )
             claims = self._id_claims(tokens, attempt.nonce)
+            # Anyone at the browser can take `prompt` out of the address. Some issuers never give auth_time.
+            if claims.get("auth_time", time.time()) < int(attempt.began_at) - LEEWAY_SECONDS:
+                raise Rejected("auth_time shows that the issuer did not have the person sign in afresh")
         path = self._parameters.desk_groups_claim
-        if _claim(claims, path) is None and "userinfo_endpoint" in self._document:
-            more = _get(self._document["userinfo_endpoint"], {"Authorization": f"Bearer {tokens['access_token']}"})
-            if more.get("sub") != claims["sub"]:
-                raise Rejected("userinfo is about someone else")
-            claims = more | claims
-        groups = _claim(claims, path)
-        return Person(_name(claims), groups if isinstance(groups, list) else [groups])
+        if groups.claim(claims, path) is None and "userinfo_endpoint" in self._document:
+            claims = self._userinfo(tokens["access_token"], claims) | claims
+        return Person(_name(claims), groups.listed(groups.claim(claims, path)), _evidence(claims, path))
+
+    def _userinfo(self, access_token: str, claims: Mapping[str, Any]) -> dict[str, Any]:
+        try:
+            more = _get(self._document["userinfo_endpoint"], {"Authorization": f"Bearer {access_token}"})
+        except Unavailable as error:
+            trace.event(_evidence(claims, self._parameters.desk_groups_claim))
+            raise Unavailable(f"The ID token has no groups, so userinfo was asked. {error}") from None
+        if more.get("sub") != claims["sub"]:
+            raise Rejected("userinfo is about someone else")
+        return more
 
     def _check_answer(self, attempt: Attempt, answer: Mapping[str, str]) -> None:
         if answer.get("state") != attempt.state:
@@ -93,8 +118,10 @@ class Issuer:
         must_name_itself = "iss" in answer or self._document.get("authorization_response_iss_parameter_supported")
         if must_name_itself and answer.get("iss") != self._document["issuer"]:
             raise Rejected("the answer is from another issuer")
+        if answer.get("error") == "invalid_scope":
+            raise Rejected("the issuer does not let this client ask for these scopes: set DeskScopes")
         if not answer.get("code"):
-            raise Rejected("the issuer gave no code")
+            raise Rejected(f"the issuer gave no code: {_error_code(answer.get('error'))}")
 
     def _id_claims(self, tokens: Mapping[str, Any], nonce: str) -> dict[str, Any]:
         client_id, keys = self._parameters.desk_client_id, _get(self._document["jwks_uri"])
@@ -111,15 +138,28 @@ class Issuer:
         if secret and _BASIC in self._document.get("token_endpoint_auth_methods_supported", [_BASIC]):
             # RFC 6749 wants these percent-encoded, and Authlib sends them as they are.
             client_id, secret, method = quote(client_id, safe=""), quote(secret, safe=""), _BASIC
-        return OAuth2Session(
+        client = OAuth2Session(
             client_id,
             secret or None,
             token_endpoint_auth_method=method,
             redirect_uri=self._redirect_uri,
             code_challenge_method="S256",  # without this, Authlib silently leaves PKCE out
             default_timeout=TIMEOUT_SECONDS,
-            trust_env=False,
         )
+        _set_trust(client)
+        return client
+
+
+class _SystemTrust(HTTPAdapter):
+    """requests trusts only its own list of authorities. The rest of the service trusts this machine's."""
+
+    def init_poolmanager(self, *arguments: Any, **options: Any) -> None:
+        super().init_poolmanager(*arguments, **options, ssl_context=ssl.create_default_context())
+
+
+def _set_trust(session: requests.Session) -> None:
+    session.trust_env = False
+    session.mount("https://", _SystemTrust())
 
 
 def _discover(issuer: str) -> dict[str, Any]:
@@ -135,7 +175,7 @@ def _discover(issuer: str) -> dict[str, Any]:
 
 def _get(url: str, headers: Mapping[str, str] | None = None) -> dict[str, Any]:
     with _trusting_nothing(), requests.Session() as session:
-        session.trust_env = False
+        _set_trust(session)
         reply = session.get(url, headers=headers, timeout=TIMEOUT_SECONDS, allow_redirects=False)
         if reply.status_code != 200:
             raise Unavailable(f"The sign-in service is unavailable: HTTP {reply.status_code}")
@@ -147,26 +187,37 @@ def _trusting_nothing() -> Iterator[None]:
     """The libraries' messages can quote a token, so only an error's kind is kept."""
     try:
         yield
+    except requests.exceptions.SSLError:
+        raise Unavailable("The sign-in service's certificate is not trusted, or TLS failed") from None
     except requests.RequestException as error:
         raise Unavailable(f"The sign-in service is unavailable: {type(error).__name__}") from None
     except AuthlibBaseError as error:
         if error.error == "invalid_client":
             raise Unavailable("The sign-in service rejects DeskClientId or desk_client_secret") from None
-        raise Rejected("the issuer refused the code") from None
-    except (JoseError, KeyError, TypeError, ValueError) as error:
+        raise Rejected(f"the issuer refused the code: {_error_code(error.error)}") from None
+    except JoseError as error:
+        fault = " ".join(_error_code(each) for each in (error.error, getattr(error, "claim", None)) if each)
+        raise Rejected(f"the ID token is not valid: {fault}") from None
+    except (KeyError, TypeError, ValueError) as error:
         raise Rejected(f"the issuer's answer is not valid: {type(error).__name__}") from None
 
 
-def _claim(claims: Mapping[str, Any], path: str) -> Any:
-    """A claim's own name can have dots in it, as when it is a URL."""
-    if path in claims:
-        return claims[path]
-    first, _, rest = path.partition(".")
-    return _claim(claims[first], rest) if rest and isinstance(claims.get(first), dict) else None
+def _error_code(code: object) -> str:
+    """Only what has the shape of a standard code is safe to log."""
+    return code if isinstance(code, str) and re.fullmatch(r"[a-z_]{1,40}", code) else "no reason that can be logged"
+
+
+def _evidence(claims: Mapping[str, Any], path: str) -> str:
+    if groups.claim(claims, "_claim_names.groups"):
+        return "the person has too many groups for a token: have the issuer give only those assigned to the desk"
+    found = groups.claim(claims, path)
+    if found is None:
+        return without_numbers(f"there is no claim {path}, only {', '.join(sorted(claims))}")[:500]
+    return without_numbers(f"the claim {path} holds {groups.listed(found)}")[:500]
 
 
 def _name(claims: Mapping[str, Any]) -> str:
     """`sub` is always there, since people can often change the rest."""
-    label = next((claims[name] for name in ("email", "preferred_username", "name") if claims.get(name)), None)
+    label = next((claims[name] for name in _LABELS if claims.get(name)), None)
     name = f"{str(label)[:100]} ({claims['sub']})" if label not in (None, claims["sub"]) else str(claims["sub"])
     return "".join(char for char in name if char.isprintable())

@@ -14,6 +14,11 @@ def go_to(address: str, notice: str) -> ResponseReturnValue:
     return flask.redirect(address, 303)
 
 
+def here() -> str:
+    """This page, from the desk's root."""
+    return flask.request.full_path.removesuffix("?")
+
+
 def problem(name: str, status: int, detail: str = "") -> ResponseReturnValue:
     return flask.render_template("problem.html", name=name, detail=detail), status
 

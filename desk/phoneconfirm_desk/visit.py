@@ -1,4 +1,8 @@
-"""Who is at the desk. The cookie holds a random token, and the store only its hash, so signing out truly ends it."""
+"""Who is at the desk. The cookie holds a random token, and the store only its hash, so signing out truly ends it.
+
+The token's second half is a secret that the browser keeps from one session to the next, until someone signs out. Forms
+and links are made from that half, so signing in again spoils no open tab.
+"""
 
 import hmac
 import secrets
@@ -33,7 +37,7 @@ class Visit:
         return hmac.compare_digest(digest(form_token), digest(self.form_token))
 
     def seal(self, subject: Subject) -> str:
-        """A stand-in for an address. Nobody without this session's cookie can read it."""
+        """A stand-in for an address. Nobody without this browser's cookie can read it."""
         text = f"n{subject.phone}" if isinstance(subject, Number) else f"a{subject.name}"
         return self._cipher.encrypt(text.encode()).decode().rstrip("=")
 
@@ -49,7 +53,7 @@ class Visit:
         return Fernet(urlsafe_b64encode(self._key("address")))
 
     def _key(self, purpose: str) -> bytes:
-        return hmac.digest(self.token.encode(), purpose.encode(), "sha256")
+        return hmac.digest(_browser_secret(self.token).encode(), purpose.encode(), "sha256")
 
 
 def visit() -> Visit:
@@ -66,9 +70,15 @@ def resume() -> Visit | None:
     return Visit(session.operator, session.may_change, token) if is_open else None
 
 
+def has_form_token(form_token: str) -> bool:
+    """Whether it is this browser's, even if the session has ended."""
+    token = cookies.read(_COOKIE)
+    return bool(token) and Visit("", False, token).sent(form_token)
+
+
 def begin(operator: str, *, may_change: bool) -> None:
     _end_stored()
-    token = secrets.token_urlsafe(32)
+    token = f"{secrets.token_urlsafe(32)}.{_browser_secret(cookies.read(_COOKIE)) or secrets.token_urlsafe(32)}"
     backing().storage.sessions().save(sessions.begin(digest(token), operator, now(), may_change=may_change))
     cookies.write(_COOKIE, token)
 
@@ -78,7 +88,11 @@ def end() -> None:
     cookies.take(_COOKIE)
 
 
+def _browser_secret(token: str) -> str:
+    return token.rpartition(".")[2]
+
+
 def _end_stored() -> None:
     store, token = backing().storage.sessions(), cookies.read(_COOKIE)
-    if session := token and store.get(digest(token)):
+    if (session := token and store.get(digest(token))) and now() < session.ends_at:
         records.change(store, session, sessions.end)

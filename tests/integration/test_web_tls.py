@@ -12,7 +12,10 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
 from phoneconfirm import web
+from phoneconfirm.config.desk import DeskParameters
+from phoneconfirm.ports import Unavailable
 from phoneconfirm.web import Web, WebError
+from phoneconfirm_desk.oidc import Issuer
 
 PATIENCE = 20
 
@@ -69,3 +72,12 @@ def test_nothing_is_sent_past_a_wrong_certificate(port, certificate, monkeypatch
     with pytest.raises(WebError, match="the certificate is not trusted") as refusal:
         Web().get(f"https://{host}:{port}/", PATIENCE)
     assert refusal.value.sent is False
+
+
+def test_the_desk_trusts_the_same_authorities(port, certificate, monkeypatch):
+    parameters = DeskParameters.read({"DeskIssuer": f"https://127.0.0.1:{port}", "DeskClientId": "a", "DeskGroup": "b"})
+    with pytest.raises(Unavailable, match="certificate is not trusted"):
+        Issuer(parameters, "")
+    monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
+    with pytest.raises(Unavailable, match="HTTP 204"):
+        Issuer(parameters, "")

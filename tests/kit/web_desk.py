@@ -67,8 +67,10 @@ class Visitor:
     def search(self, typed):
         return self.post("/desk/search", typed=typed)
 
-    def sign_in(self, role="agent"):
-        at_issuer = self.open("/desk/sign-in/start").location
+    def sign_in(self, role="agent", start="/desk/sign-in/start"):
+        return self.finish_signing_in(self.open(start).location, role)
+
+    def finish_signing_in(self, at_issuer, role="agent"):
         back = urllib3.request("POST", at_issuer, fields={"role": role}, redirect=False).headers["Location"]
         page = self.go("/desk" + back.partition("/desk")[2])
         self.form_token = next(iter(re.findall(r'name="form_token" value="(\w+)"', page.text)), "")
@@ -77,6 +79,10 @@ class Visitor:
     @property
     def here(self):
         return self.addresses[-1]
+
+
+def link(page, text):
+    return re.search(rf'href="([^"]+)"[^>]*>\s*{text}', page.text.partition("<main")[2])[1]
 
 
 def text_of(page):

@@ -38,7 +38,7 @@ def search() -> ResponseReturnValue:
     try:
         return flask.redirect(address_of(Number(desk().phone_of(typed))), 303)
     except Refused as refused:
-        return flask.render_template("search.html", refused=refused, typed=typed), 422
+        return flask.render_template("search.html", refused=refused), 422
 
 
 @routes.get("/requests/<uuid:request_id>")

@@ -25,7 +25,7 @@ def calls(app, cascade, agent):
             acts = ("block", "unblock", "erase")
             found += [(method, address, FORM | {"act": act}) for method in sorted(rule.methods) for act in acts]
     assert {rule.rule for rule in app.url_map.iter_rules()} > OPEN
-    return found
+    return sorted(found, key=lambda call: call[1].endswith("sign-out"))  # last, since it takes the cookie away
 
 
 def assert_gets_nowhere(visitor, cascade, calls, form_token):

@@ -22,14 +22,10 @@ from phoneconfirm_desk.pages.requests import SHORT_QUEUE
 from tests.kit.cascade import CALL, PHONE, PUSH
 from tests.kit.routed import answer
 from tests.kit.support import Supported
-from tests.kit.web_desk import Visitor, desk_app, text_of
+from tests.kit.web_desk import Visitor, desk_app, link, text_of
 
 REASON = "Заявка 17: called back"
 MARKUP = '<img src=x onerror="alert(1)">{{7*7}}{0}'
-
-
-def link(page, text):
-    return re.search(rf'href="([^"]+)"[^>]*>\s*{text}', page.text.partition("<main")[2])[1]
 
 
 def test_every_language_has_the_same_words_with_the_same_values():

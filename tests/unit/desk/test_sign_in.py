@@ -56,6 +56,7 @@ def sign_in(cascade, issuer, then="", returns=None):
         return start
     asked = dict(parse_qsl(urlsplit(start.location).query))
     assert (asked["code_challenge_method"], asked["prompt"]) == ("S256", "login")
+    issuer.scope = asked["scope"]
     issuer.claims.setdefault("nonce", asked["nonce"])
     answer = given({"state": asked["state"]} | issuer.answer)
     return (returns or visitor).open(f"/desk/signed-in?{urlencode(answer)}")
@@ -86,6 +87,9 @@ def sessions(cascade):
         ("claims", {"sub": None}, 400),
         ("claims", {"nonce": "another"}, 400),
         ("claims", {"nonce": None}, 400),
+        ("claims", {"auth_time": 1_700_000_000}, 400),
+        ("claims", {"auth_time": "now"}, 400),
+        ("claims", {"groups": ["/contractors/support", "OTHER\\support", "Support"]}, 403),
         ("claims", {"groups": None}, 403),
         ("claims", {"groups": [""]}, 403),
         ("claims", {"groups": "support interns"}, 403),
@@ -127,6 +131,8 @@ def test_groups_from_userinfo_count_only_for_the_same_person(cascade, issuer, su
     ("path", "claims"),
     [
         ("groups", {"groups": "support"}),
+        ("groups", {"groups": ["/support"]}),
+        ("roles", {"roles": {"support": {"1": "example.com"}}}),
         ("realm_access.roles", {"realm_access": {"roles": ["support"]}}),
         ("https://example.com/roles", {"https://example.com/roles": ["sales", "support"]}),
     ],
@@ -138,6 +144,44 @@ def test_where_groups_can_stand(cascade, issuer, path, claims):
     assert sessions(cascade) == [("7", True)]
 
 
+def test_a_groups_id_is_the_same_in_capitals(cascade, issuer):
+    issuer.claims["groups"] = [group := "0b1f6e5a-77c3-4d0e-9a55-3c2de1f0a9b4"]
+    issuer.parameters["DeskGroup"] = group.upper()
+    sign_in(cascade, issuer)
+    assert sessions(cascade) == [("7", True)]
+
+
+@pytest.mark.parametrize(
+    ("setting", "asked"),
+    [("", "openid email groups"), ("openid", "openid"), ("profile, allatclaims", "openid profile allatclaims")],
+)
+def test_the_scopes_can_be_set(cascade, issuer, setting, asked):
+    issuer.document["scopes_supported"], issuer.parameters["DeskScopes"] = ["email", "groups", "phone"], setting
+    sign_in(cascade, issuer)
+    assert issuer.scope == asked
+
+
+@pytest.mark.parametrize(
+    ("part", "change", "named"),
+    [
+        ("answer", {"code": None, "error": "invalid_scope"}, "DeskScopes"),
+        ("answer", {"code": None, "error": "access_denied"}, "access_denied"),
+        ("answer", {"code": None, "error": "79990001122"}, "no code"),
+        ("tokens", {"error": "invalid_grant"}, "invalid_grant"),
+        ("claims", {"aud": "the-app"}, "aud"),
+        ("claims", {"auth_time": 1_700_000_000}, "auth_time"),
+        ("claims", {"groups": ["/staff/support", "79990001122"]}, "/staff/support"),
+        ("claims", {"groups": None, "role": "support"}, "role"),
+        ("claims", {"groups": None, "_claim_names": {"groups": "src1"}}, "too many groups"),
+    ],
+)
+def test_the_log_names_what_to_mend(cascade, issuer, part, change, named):
+    getattr(issuer, part).update(change)
+    with trace.recording() as call:
+        sign_in(cascade, issuer)
+    assert (named in call.fields["cause"], "9990001122" in repr(call)) == (True, False)
+
+
 def test_the_secret_goes_in_the_body_to_an_issuer_that_takes_it_nowhere_else(cascade, issuer):
     issuer.document["token_endpoint_auth_methods_supported"] = ["client_secret_post"]
     sign_in(cascade, issuer)
@@ -146,7 +190,10 @@ def test_the_secret_goes_in_the_body_to_an_issuer_that_takes_it_nowhere_else(cas
 
 @pytest.mark.parametrize(
     ("then", "lands"),
-    [("/report", "/desk/report"), *((then, "/desk/") for then in ("", "//example.com", "https://example.com", "/\\a"))],
+    [
+        ("/report?days=7", "/desk/report?days=7"),
+        *((then, "/desk/") for then in ("", "//example.com", "https://example.com", "/\\a", "/" + "a" * 4000)),
+    ],
 )
 def test_the_way_back_stays_on_the_desk(cascade, issuer, then, lands):
     assert sign_in(cascade, issuer, then).location == lands

@@ -79,7 +79,7 @@ def blueprint() -> flask.Blueprint:
             return {"error": "invalid_grant"}, 400
         now, role = int(time.time()), grant["role"]
         claims = {"iss": _issuer(), "aud": grant["client_id"], "iat": now, "exp": now + 300, "nonce": grant["nonce"]}
-        id_token = signer.sign({**claims, "sub": f"local-{role}", "groups": [ROLES[role][1]]})
+        id_token = signer.sign({**claims, "auth_time": now, "sub": f"local-{role}", "groups": [ROLES[role][1]]})
         return {"token_type": "Bearer", "access_token": secrets.token_urlsafe(), "id_token": id_token}
 
     @routes.get("/jwks")

@@ -17,6 +17,11 @@ class DeskParameters(Group):
     desk_groups_claim: str = Field(
         "groups", min_length=1, description="The claim that lists a person's groups: its name, or a dotted path."
     )
+    desk_scopes: str = Field(
+        "",
+        description="The scopes to ask for beside `openid`, with commas between. "
+        "Empty means those of `profile`, `email` and `groups` that the issuer lists.",
+    )
 
     @model_validator(mode="after")
     def _is_guarded(self) -> Self:
