@@ -50,7 +50,8 @@ class Cluster:
         self.start()
 
     def url(self, name: str) -> str:
-        return f"postgresql://owner@/{name}?host={self.folder}"
+        port = f"&port={self._settings['port']}" if "port" in self._settings else ""
+        return f"postgresql://owner@/{name}?host={self.folder}{port}"
 
     def new_database(self) -> str:
         name = f"test{next(_serial)}"

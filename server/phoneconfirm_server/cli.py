@@ -10,12 +10,13 @@ import typer
 
 from phoneconfirm.config.kinds import SettingsError
 from phoneconfirm.ports import Unavailable
+from phoneconfirm_server import oddities
 from phoneconfirm_server.postgres.migrate import migrate
-from phoneconfirm_server.preflight import whats_missing
+from phoneconfirm_server.preflight import GROUPS, whats_missing
 from phoneconfirm_server.reporting import log
 from phoneconfirm_server.scaffold import scaffold
 from phoneconfirm_server.service import Service
-from phoneconfirm_server.setup import Setup
+from phoneconfirm_server.setup import Setup, read_parameters
 from phoneconfirm_server.web.serving import serve
 from phoneconfirm_server.webhook import new_key
 
@@ -43,15 +44,22 @@ def init(folder: Folder) -> None:
 
 @app.command()
 def check(folder: Folder) -> None:
-    """Name what the folder lacks. It calls nothing, not even the database."""
+    """Name what the folder lacks, and warn of what has no effect. It calls nothing, not even the database."""
     _refuse_if_half_set_up(folder)
-    print(f"{folder} is complete.")
+    found = oddities.warnings(folder, os.environ)
+    given = read_parameters(folder, os.environ, warn=found.append)
+    found += (warning for group in GROUPS for warning in group.read(given).warnings())
+    for warning in found:
+        print(f"Warning: {warning}", file=sys.stderr)
+    print(f"{folder} is complete{', but see the warnings' * bool(found)}.")
 
 
 @app.command("run")
 def run_server(folder: Folder) -> None:
     """Bring the database's tables up to date, and serve until SIGTERM."""
     _refuse_if_half_set_up(folder)
+    for warning in oddities.warnings(folder, os.environ):
+        log("warning", warning)
     setup = Setup.read(folder)
     for name in migrate(setup.server.database):
         log("info", f"migrated to {name}")

@@ -1,6 +1,7 @@
 """The service's measurements, for Prometheus. Each worker keeps its own in a file, and a scrape adds them up."""
 
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from functools import cache
 from typing import Literal
 
@@ -28,16 +29,23 @@ _LEVELS: dict[Metric, tuple[Literal["sum", "mostrecent"], Callable[[Gauge, float
 _ANSWERS = Counter(f"{PREFIX}answers", "Answers, by route and HTTP status", ["route", "status"], registry=None)
 _SECONDS = Histogram(f"{PREFIX}call_seconds", "How long calls and jobs take", ["name"], buckets=_QUICK, registry=None)
 JOB_FAILURES = Counter(f"{PREFIX}job_failures", "Tries that failed, and will be made again", ["kind"], registry=None)
+LOG_LINES_DROPPED = Counter(f"{PREFIX}log_lines_dropped", "Lines that standard output had no room for", registry=None)
 
 Labels = tuple[tuple[str, str], ...]
 
 
 def record(name: str, call: Trace, seconds: float) -> None:
-    _seconds(name).observe(seconds)
-    if status := call.fields.get("status"):
-        _answers(name, status).inc()
-    for measurement in call.measurements:
-        _add(measurement)
+    with suppress(Exception):  # a metric must not cost a call its answer
+        _seconds(name).observe(seconds)
+        if status := call.fields.get("status"):
+            _answers(name, status).inc()
+        for measurement in call.measurements:
+            _add(measurement)
+
+
+def count(counter: Counter, *labels: str) -> None:
+    with suppress(Exception):
+        (counter.labels(*labels) if labels else counter).inc()
 
 
 def start_at_zero(routes: Iterable[str], kinds_of_job: Iterable[str], providers: Iterable[str]) -> None:
@@ -62,6 +70,8 @@ def scrape(gauges: Iterable[GaugeMetricFamily]) -> bytes:
         def collect(self) -> Iterable[GaugeMetricFamily]:
             return gauges
 
+    # This mends a folder that was removed. Where that fails, so does the scrape, and ServerDown goes off.
+    LOG_LINES_DROPPED.inc(0)
     registry = CollectorRegistry()
     MultiProcessCollector(registry)  # type: ignore[no-untyped-call]
     registry.register(Present())

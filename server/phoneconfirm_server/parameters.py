@@ -14,6 +14,7 @@ STAGE = "/phoneconfirm"
 
 
 def _database(url: str) -> str:
+    url = url.strip()
     try:
         psycopg.conninfo.conninfo_to_dict(url)
     except psycopg.Error:

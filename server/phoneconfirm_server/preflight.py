@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from phoneconfirm.config import file, stack
+from phoneconfirm.config import stack
 from phoneconfirm.config.auth import AuthParameters
 from phoneconfirm.config.cascade import CascadeParameters
 from phoneconfirm.config.desk import Audit, DeskParameters
@@ -12,7 +12,7 @@ from phoneconfirm.config.secret_parsing import BadSecret, parse
 from phoneconfirm.ports import Unavailable
 from phoneconfirm.providers.registry import PROVIDER_OF
 from phoneconfirm_server.secret_files import SECRETS, SecretFiles, variable
-from phoneconfirm_server.setup import PARAMETERS_FILE, SECRETS_FOLDER, read_server
+from phoneconfirm_server.setup import PARAMETERS_FILE, SECRETS_FOLDER, blame, read_parameters, read_server, variable_of
 
 GROUPS = (CascadeParameters, AuthParameters, DeskParameters, Audit, stack.Monitoring)
 
@@ -26,7 +26,7 @@ def whats_missing(folder: Path, environment: Mapping[str, str]) -> list[str]:
 
     path = folder / PARAMETERS_FILE
     try:
-        given = file.read(path, warn=lambda _: None)
+        given = read_parameters(folder, environment, warn=lambda _: None)
     except SettingsError as error:
         problems.append(str(error))
     else:
@@ -34,7 +34,7 @@ def whats_missing(folder: Path, environment: Mapping[str, str]) -> list[str]:
             try:
                 settings = group.read(given)
             except SettingsError as error:
-                problems.append(f"{path}: {error}")
+                problems.append(blame(error, path, (name for name in given if variable_of(name) in environment)))
                 continue
             if isinstance(settings, CascadeParameters):
                 routes = settings.policy.routes

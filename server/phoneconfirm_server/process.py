@@ -1,11 +1,10 @@
 """What must be so before the server's other modules are imported."""
 
 import os
-import shutil
-import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from gevent import monkey
 
@@ -16,10 +15,18 @@ def prepared() -> Iterator[None]:
     # and its children, each worker patches for itself.
     monkey.patch_all(queue=False, os=False, signal=False, subprocess=False)
     warnings.filterwarnings("ignore", "Patching more than once")
-    folder = os.environ["PROMETHEUS_MULTIPROC_DIR"] = tempfile.mkdtemp(prefix="phoneconfirm-metrics-")
-    master = os.getpid()
-    try:
+    _do_without_a_hidden_home()
+    from phoneconfirm_server.metric_files import temporary_folder
+
+    with temporary_folder():
         yield
-    finally:
-        if os.getpid() == master:  # the workers end here too
-            shutil.rmtree(folder, ignore_errors=True)
+
+
+def _do_without_a_hidden_home() -> None:
+    """libpq gives up on TLS when it may not look for a client certificate, as under systemd's ProtectHome."""
+    try:
+        Path(os.path.expanduser("~/.postgresql/postgresql.crt")).stat()  # noqa: PTH111 (Path's own raises with no home)
+    except PermissionError:
+        os.environ.setdefault("PGSSLCERT", f"{os.devnull}/none")
+    except OSError:
+        pass

@@ -2,17 +2,19 @@
 
 import json
 import logging
-import sys
+import os
 import time
+from collections import Counter
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from datetime import UTC, datetime
 
 from phoneconfirm import trace
 from phoneconfirm.ports import Unavailable
-from phoneconfirm_server import metrics
+from phoneconfirm_server import metrics, standard_output
 
 _to_json = json.JSONEncoder(separators=(",", ":"), default=str).encode
+_dropped: Counter[int] = Counter()  # lines since the last that was written, by process
 
 
 @contextmanager
@@ -31,11 +33,20 @@ def reported(name: str, *, quietly: bool = False) -> Iterator[None]:
 
 
 def log(level: str, message: str, fields: Mapping[str, object] = {}) -> None:
+    """A line with no room is dropped: the log must not cost a caller the answer to a send that was made."""
+    process = os.getpid()
+    if _dropped[process] and _write("warning", "log lines were dropped", {"lines": _dropped[process]}):
+        del _dropped[process]
+    if not _write(level, message, fields):
+        _dropped[process] += 1
+        metrics.count(metrics.LOG_LINES_DROPPED)
+
+
+def _write(level: str, message: str, fields: Mapping[str, object]) -> bool:
     timestamp = datetime.now(UTC).isoformat(timespec="milliseconds")
-    line = _to_json({"timestamp": timestamp, "level": level.upper(), "message": message, **fields})
-    with suppress(OSError):  # a full disk must not cost a caller the answer to a send that was made
-        sys.stdout.write(line + "\n")
-        sys.stdout.flush()
+    return standard_output.write(
+        _to_json({"timestamp": timestamp, "level": level.upper(), "message": message, **fields})
+    )
 
 
 class LibraryLog(logging.Handler):

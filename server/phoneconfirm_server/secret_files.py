@@ -66,7 +66,7 @@ class SecretFiles:
 
     def _from_environment(self, name: str) -> dict[str, str]:
         given = {key: self.environment.get(variable(key)) for key in SECRETS[name].model_fields}
-        return {key: value for key, value in given.items() if value}
+        return {key: value for key, value in given.items() if value and value.strip()}
 
     def _replace(self, path: Path, text: str) -> None:
         """At one stroke, since a worker may be reading. Whoever could read the old file, or its folder, still can."""

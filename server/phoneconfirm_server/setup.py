@@ -3,17 +3,23 @@
 server.yaml       where it listens, and where its database is
 parameters.yaml   the service's parameters, as for any stack
 secrets/          a JSON file for each secret
+
+A variable of the environment wins over any of them: PHONECONFIRM_PUBLIC_URL is PublicUrl.
 """
 
 import os
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
+from pydantic.alias_generators import to_snake
+
 from phoneconfirm.config import catalog, file
 from phoneconfirm.config.desk import Audit
 from phoneconfirm.config.kinds import SettingsError
+from phoneconfirm.config.secret_parsing import visible
 from phoneconfirm_server.parameters import ServerParameters
 from phoneconfirm_server.postgres.database import Statements
 from phoneconfirm_server.postgres.trail import PostgresTrail
@@ -34,7 +40,7 @@ class Setup:
         return cls(
             folder,
             read_server(folder, environment),
-            file.read(folder / PARAMETERS_FILE),
+            read_parameters(folder, environment),
             SecretFiles(folder / SECRETS_FOLDER, environment),
         )
 
@@ -43,11 +49,36 @@ class Setup:
 
 
 def read_server(folder: Path, environment: Mapping[str, str]) -> ServerParameters:
-    path = folder / SERVER_FILE
-    given = file.read(path, known=catalog.described(ServerParameters))
-    if database := environment.get(variable("database")):  # it may hold a password
-        given["Database"] = database
+    path, known = folder / SERVER_FILE, catalog.described(ServerParameters)
+    overrides = _overrides(known, environment)
+    given = file.read(path, known=known) | overrides
     try:
         return ServerParameters.read({name: value for name, value in given.items() if value})
     except SettingsError as error:
-        raise SettingsError(f"{path}: {error}") from None
+        raise SettingsError(blame(error, path, overrides)) from None
+
+
+def read_parameters(folder: Path, environment: Mapping[str, str], warn: file.Warn = file.to_stderr) -> dict[str, str]:
+    return file.read(folder / PARAMETERS_FILE, warn=warn) | _overrides(catalog.declared(), environment)
+
+
+def variable_of(parameter: str) -> str:
+    return variable(to_snake(parameter))
+
+
+def blame(error: SettingsError, path: Path, overridden: Iterable[str]) -> str:
+    """The error, after the places that its values came from."""
+    variables = [variable_of(name) for name in overridden if re.search(rf"\b{name}\b", str(error))]
+    return f"{', '.join([str(path), *variables])}: {error}"
+
+
+def _overrides(known: file.Known, environment: Mapping[str, str]) -> dict[str, str]:
+    """A value that was taken from a file often ends with a line break, and Compose passes an unset one as empty."""
+    given: dict[str, str] = {}
+    for name in known:
+        if value := visible(environment.get(variable_of(name), "")):
+            try:
+                given |= file.read(None, {name: value}, known=known)
+            except SettingsError as error:
+                raise SettingsError(f"{variable_of(name)}: {error}") from None
+    return given

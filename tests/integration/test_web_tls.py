@@ -1,21 +1,17 @@
 """The HTTP client against a loopback server with a certificate of its own."""
 
-import ipaddress
 import ssl
 import threading
-from datetime import UTC, datetime, timedelta
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
-from cryptography import x509
-from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import ec
 
 from phoneconfirm import web
 from phoneconfirm.config.desk import DeskParameters
 from phoneconfirm.ports import Unavailable
 from phoneconfirm.web import Web, WebError
 from phoneconfirm_desk.oidc import Issuer
+from tests.kit.certificates import self_signed
 
 PATIENCE = 20
 
@@ -28,19 +24,7 @@ class NoContent(BaseHTTPRequestHandler):
 
 @pytest.fixture
 def certificate(tmp_path):
-    """For 127.0.0.1 alone, with its key in the same file."""
-    key, name, now = (
-        ec.generate_private_key(ec.SECP256R1()),
-        x509.Name.from_rfc4514_string("CN=test"),
-        datetime.now(UTC),
-    )
-    builder = x509.CertificateBuilder(name, name, key.public_key(), 1, now - timedelta(days=1), now + timedelta(days=1))
-    address = x509.SubjectAlternativeName([x509.IPAddress(ipaddress.ip_address("127.0.0.1"))])
-    signed = builder.add_extension(address, critical=False).sign(key, hashes.SHA256())
-    pem = serialization.Encoding.PEM
-    private = key.private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
-    (path := tmp_path / "server.pem").write_bytes(signed.public_bytes(pem) + private)
-    return path
+    return self_signed(tmp_path)
 
 
 @pytest.fixture

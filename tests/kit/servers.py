@@ -4,6 +4,7 @@ import json
 from contextlib import ExitStack, closing, contextmanager
 
 import urllib3
+from prometheus_client.parser import text_string_to_metric_families
 from standardwebhooks import Webhook
 from werkzeug import Request, Response
 
@@ -25,6 +26,11 @@ def migrated(postgres):
     with closing(Database(url)) as database:
         database.url = url
         yield database
+
+
+def samples(server):
+    families = text_string_to_metric_families(server.operations("/metrics")[1])
+    return {(sample.name, *sample.labels.values()): sample.value for family in families for sample in family.samples}
 
 
 class Receiver:

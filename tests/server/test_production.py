@@ -11,14 +11,13 @@ from importlib.resources import files
 import pytest
 import urllib3
 import yaml
-from prometheus_client.parser import text_string_to_metric_families
 from standardwebhooks import Webhook
 
 from bench.server.running import COMMAND
 from phoneconfirm_tools.local.template import application_folder, document
 from tests.kit.app import PATIENCE_SECONDS, App, eventually, post
 from tests.kit.command import phoneconfirm
-from tests.kit.servers import Site
+from tests.kit.servers import Site, samples
 
 ORIGIN = "https://app.example.ru"
 ALERTS = files("phoneconfirm_server") / "deploy/alerts.yml"
@@ -61,11 +60,6 @@ def exchange(server, data):
     with socket.create_connection(("127.0.0.1", server.running.port), PATIENCE_SECONDS) as connection:
         connection.sendall(data)
         return connection.makefile("rb").read().decode()
-
-
-def samples(server):
-    families = text_string_to_metric_families(server.operations("/metrics")[1])
-    return {(sample.name, *sample.labels.values()): sample.value for family in families for sample in family.samples}
 
 
 class TestTheApi:

@@ -8,13 +8,15 @@ import sys
 import pytest
 
 from bench.server.running import COMMAND, set_up
+from phoneconfirm.config import catalog
 from phoneconfirm.config.kinds import SettingsError
 from phoneconfirm.ports import Unavailable, UserError
+from phoneconfirm_server import oddities
 from phoneconfirm_server.parameters import ServerParameters
 from phoneconfirm_server.preflight import whats_missing
 from phoneconfirm_server.scaffold import scaffold
-from phoneconfirm_server.secret_files import SecretFiles
-from phoneconfirm_server.setup import Setup
+from phoneconfirm_server.secret_files import SECRETS, SecretFiles, variable
+from phoneconfirm_server.setup import Setup, variable_of
 from phoneconfirm_server.web.forwarding import caller_address
 from phoneconfirm_tools.commands.options import find_target
 
@@ -166,3 +168,34 @@ def test_the_environment_wins_over_the_files_and_stays_out_of_them(folder):
 def test_a_forwarding_header_is_believed_only_as_far_as_listed_proxies_wrote_it(peer, header, caller):
     proxies = ServerParameters.read(SERVER | {"Proxies": "10.0.0.0/24, ::1"}).trusted_proxies
     assert caller_address(peer, header, proxies) == caller
+
+
+@pytest.mark.parametrize("around", ["{}\n", "{}\r\n", " {} ", "\ufeff{}"])
+def test_a_variable_is_trimmed(folder, around):
+    given = {"DATABASE": "postgresql:///other", "LISTEN": "0.0.0.0:80", "WINDOW_SECONDS": "70"}
+    setup = Setup.read(folder, {f"PHONECONFIRM_{name}": around.format(value) for name, value in given.items()})
+    assert [setup.server.database, setup.server.listen, setup.parameters["WindowSeconds"]] == list(given.values())
+
+
+@pytest.mark.parametrize(("name", "value"), [("DATABASE", "hunter2"), ("WORKERS", "hunter2"), ("WINDOW_SECONDS", "0")])
+def test_a_bad_variable_is_named(folder, name, value):
+    (problem,) = whats_missing(folder, ENVIRONMENT | {f"PHONECONFIRM_{name}": value})
+    assert (f"PHONECONFIRM_{name}" in problem, "hunter2" in problem) == (True, False)
+
+
+def test_no_variable_means_two_things():
+    fields = [variable(field) for model in SECRETS.values() for field in model.model_fields]
+    variables = [*fields, *map(variable_of, [*catalog.declared(), *ServerParameters.names()])]
+    assert len(set(variables)) == len(variables)
+
+
+def test_check_warns_of_what_has_no_effect_and_shows_no_key(folder, monkeypatch):
+    assert oddities.warnings(folder, ENVIRONMENT | {"PHONECONFIRM_PORT": "tcp://10.0.0.1:80"}) == []
+    set_up(folder, SERVER, PARAMETERS | {"Waf": True, "CallsPerSecond": 5, "MinConversionPercent": 40})
+    names = ["smsru_api_id", "smsru_sendr", "hash_key", "hunter2", "smsc_password=hunter2", "smsaero_api_keyHunter"]
+    (folder / "secrets/providers.json").write_text(json.dumps(dict.fromkeys(names, "hunter2")))
+    monkeypatch.setenv("PHONECONFIRM_DATABSE", "hunter2")
+    checked = run("check", folder)
+    named = ["Waf", "CallsPerSecond", "smsru_sendr", "hash.json", "number 4", "number 5", "number 6", "_DATABSE"]
+    assert [name in line for name, line in zip(named, checked.stderr.splitlines(), strict=True)] == [True] * len(named)
+    assert (checked.returncode, "hunter" in checked.stderr.lower()) == (0, False)

@@ -17,7 +17,7 @@ from phoneconfirm.api.faults import ServiceUnavailable
 from phoneconfirm.ports import Unavailable
 from phoneconfirm_server import lifetime
 from phoneconfirm_server.jobs.driver import PollingDriver, PollingQueries
-from phoneconfirm_server.metrics import JOB_FAILURES
+from phoneconfirm_server.metrics import JOB_FAILURES, count
 from phoneconfirm_server.postgres.database import Database
 from phoneconfirm_server.reporting import reported
 
@@ -126,5 +126,5 @@ def _try(name: str, work: Callable[[], Result], on_failure: Result, *, quietly: 
             trace.note(cause=str(error))
         except Exception as error:
             trace.note_bug(error)
-        JOB_FAILURES.labels(name).inc()
+        count(JOB_FAILURES, name)
         return on_failure

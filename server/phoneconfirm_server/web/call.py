@@ -16,9 +16,6 @@ from phoneconfirm_server.parameters import ServerParameters
 from phoneconfirm_server.web.forwarding import caller_address
 
 BODY_SECONDS = 10
-# A caller that is still sending may never see the answer, so this much of a long body is read and thrown away.
-MOST_DISCARDED = 10 * 1024 * 1024
-_CHUNK = 64 * 1024
 _NOBODY = Grant("", None)
 
 
@@ -64,11 +61,10 @@ def read_body(environ: WSGIEnvironment) -> bytes:
     try:
         with gevent.Timeout(BODY_SECONDS, BadRequest(f"The body did not arrive within {BODY_SECONDS} s")):
             body = stream.read(MAX_BYTES + 1)
-            for _ in range(MOST_DISCARDED // _CHUNK if len(body) > MAX_BYTES else 0):
-                if not stream.read(_CHUNK):
-                    break
     except BadRequest:
         raise
     except Exception:
         raise BadRequest("The body is cut short, or its chunks are malformed") from None
+    if len(body) > MAX_BYTES and "HTTP_TRANSFER_ENCODING" in environ:  # it may never end, so no token is looked at
+        raise BadRequest(f"The body is over {MAX_BYTES // 1024} KB")
     return bytes(body)

@@ -7,10 +7,11 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from gunicorn.glogging import Logger
 
-from phoneconfirm_server import metrics
+from phoneconfirm_server import metrics, standard_output
 from phoneconfirm_server.jobs.kinds import runner
 from phoneconfirm_server.reporting import LibraryLog, log
 from phoneconfirm_server.service import Service
+from phoneconfirm_server.web import unread_bodies
 from phoneconfirm_server.web.api import Api
 from phoneconfirm_server.web.desk import with_desk
 from phoneconfirm_server.web.gunicorn import Gunicorn
@@ -24,6 +25,7 @@ class _Log(Logger):
         self.error_log.propagate = True
 
 
+@standard_output.never_waiting()
 def serve(service: Service, around: Callable[[WSGIApplication], WSGIApplication] = lambda app: app) -> None:
     """Until SIGTERM. `around` may put more routes on the public port."""
     logging.basicConfig(handlers=[LibraryLog()])
@@ -48,4 +50,6 @@ def serve(service: Service, around: Callable[[WSGIApplication], WSGIApplication]
         workers=server.workers,
         worker_class=Worker,
         logger_class=_Log,
+        pre_request=unread_bodies.pre_request,
+        post_request=unread_bodies.post_request,
     ).run()

@@ -25,12 +25,12 @@ _NUMBER = re.compile(r"\+?(?P<sign>-?)0*(?P<whole>[0-9]{1,3}([\s_][0-9]{3})+|[0-
 _GAP_AFTER_NAME = re.compile(r"^(\w+)[^\S\n]*:[^\S\n]+", re.MULTILINE)
 
 
-def _to_stderr(warning: str) -> None:
+def to_stderr(warning: str) -> None:
     print(f"Warning: {warning}", file=sys.stderr)
 
 
 def read(
-    path: Path | None, overrides: Mapping[str, str] | None = None, warn: Warn = _to_stderr, known: Known | None = None
+    path: Path | None, overrides: Mapping[str, str] | None = None, warn: Warn = to_stderr, known: Known | None = None
 ) -> dict[str, str]:
     """The parameters that are given, spelled as CloudFormation takes them. Their bounds are for each group's `read`."""
     known = known or declared()
