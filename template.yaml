@@ -795,7 +795,7 @@ Resources:
                 Action: secretsmanager:GetSecretValue
                 Resource: [!Ref HashSecret, !Ref SupportSecret, !Ref DeskSecret]
               - Effect: Allow
-                Action: ["logs:PutLogEvents", "logs:GetLogEvents", "logs:FilterLogEvents"]
+                Action: ["logs:CreateLogStream", "logs:PutLogEvents", "logs:GetLogEvents", "logs:FilterLogEvents"]
                 Resource: !GetAtt AuditLog.Arn
 
   WorkflowRole:
@@ -826,7 +826,7 @@ Resources:
           - { Effect: Allow, Action: "dynamodb:Query", Resource: !Sub "${Table.Arn}/index/*" }
           - { Effect: Allow, Action: "secretsmanager:GetSecretValue", Resource: [!Ref HashSecret, !Ref SupportSecret] }
           - Effect: Allow
-            Action: ["logs:PutLogEvents", "logs:GetLogEvents", "logs:FilterLogEvents"]
+            Action: ["logs:CreateLogStream", "logs:PutLogEvents", "logs:GetLogEvents", "logs:FilterLogEvents"]
             Resource: !GetAtt AuditLog.Arn
 
   ReportPolicy:

@@ -67,3 +67,17 @@ def test_an_entry_that_the_log_drops_for_its_time_is_not_taken_for_written(log_t
 
 def test_the_template_makes_the_stream():
     assert document()["Resources"]["AuditStream"]["Properties"]["LogStreamName"] == STREAM
+
+
+def test_a_deleted_stream_is_made_again(logs, log_trail):
+    logs.delete_log_stream(logGroupName=log_trail.group, logStreamName=STREAM)
+    assert log_trail.newest(5) == []
+    log_trail.add(entry := entries(1)[0])
+    assert log_trail.newest(5) == [entry]
+
+
+def test_a_deleted_group_is_not_taken_for_an_empty_trail(logs, log_trail):
+    logs.delete_log_group(logGroupName=log_trail.group)
+    for act in (lambda: log_trail.add(entries(1)[0]), lambda: log_trail.newest(5)):
+        with pytest.raises(Unavailable, match="ResourceNotFound"):
+            act()

@@ -78,7 +78,7 @@ JUDGING = (
 SENDING = JUDGING | items("ledger", "count") | secrets("Support") | {"dynamodb:GetItem Table blocks#*"}
 SENDING |= {f"dynamodb:BatchGetItem Table {kind}#*" for kind in ("ledger", "blocks")}
 # None of these can change or delete an entry.
-AUDIT = {f"logs:{verb}LogEvents AuditLog" for verb in ("Put", "Get", "Filter")}
+AUDIT = {f"logs:{verb}LogEvents AuditLog" for verb in ("Put", "Get", "Filter")} | {"logs:CreateLogStream AuditLog"}
 SUPPORT = items("request", "ledger", "blocks") | secrets("Hash", "Support") | AUDIT | {"dynamodb:Query Table/index/*"}
 REPORT = {f"dynamodb:{verb}Item Table {kind}#*" for verb in ("Get", "BatchGet") for kind in ("outcomes", "routing")}
 STREAM = {f"dynamodb:{action} Table" for action in ("DescribeStream", "GetRecords", "GetShardIterator", "ListStreams")}

@@ -6,6 +6,7 @@ IAM can let a role add to a log and do nothing else. It can't do that for a tabl
 import json
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,8 +29,14 @@ class LogTrail:
 
     def add(self, entry: Entry) -> None:
         event = {"timestamp": int(entry.at * 1000), "message": to_line(entry)}
+        stream = {"logGroupName": self.group, "logStreamName": STREAM}
         with reaching(_SERVICE):
-            reply = self.client.put_log_events(logGroupName=self.group, logStreamName=STREAM, logEvents=[event])
+            try:
+                reply = self.client.put_log_events(**stream, logEvents=[event])
+            except self.client.exceptions.ResourceNotFoundException:  # someone has deleted the stream
+                with suppress(self.client.exceptions.ResourceAlreadyExistsException):
+                    self.client.create_log_stream(**stream)
+                reply = self.client.put_log_events(**stream, logEvents=[event])
         if reply.get("rejectedLogEventsInfo"):
             raise Unavailable("The audit trail refused the entry's time: this machine's clock is wrong")
 
@@ -55,7 +62,13 @@ class LogTrail:
         """A page can be empty before the end, which is where the token stops changing."""
         place: dict[str, str] = {}
         while True:
-            page = self.client.get_log_events(logStreamName=STREAM, startFromHead=False, limit=most, **where, **place)
+            try:
+                page = self.client.get_log_events(
+                    logStreamName=STREAM, startFromHead=False, limit=most, **where, **place
+                )
+            except self.client.exceptions.ResourceNotFoundException:
+                self.client.filter_log_events(limit=1, **where)  # which fails if the whole group is gone
+                return
             yield page["events"]
             if page["nextBackwardToken"] == place.get("nextToken"):
                 return
