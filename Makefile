@@ -99,7 +99,7 @@ $(UV):
 	$(BIN)/pip install --quiet --disable-pip-version-check uv==0.13.15
 
 # dev.txt holds all of run.txt, so either one marks the latter as installed.
-.venv/%.ok: requirements/%.txt pyproject.toml | $(UV)
+.venv/%.ok: requirements/%.txt pyproject.toml clients/js/package.json | $(UV)
 	$(INSTALL) --python .venv -r $< -e .
 	@touch $@ .venv/run.ok
 

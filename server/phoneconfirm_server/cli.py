@@ -2,7 +2,7 @@
 
 import os
 import sys
-from importlib.resources import files
+from importlib.metadata import version
 from pathlib import Path
 from typing import Annotated
 
@@ -14,13 +14,12 @@ from phoneconfirm_server import oddities
 from phoneconfirm_server.postgres.migrate import migrate
 from phoneconfirm_server.preflight import GROUPS, whats_missing
 from phoneconfirm_server.reporting import log
+from phoneconfirm_server.samples import SAMPLES
 from phoneconfirm_server.scaffold import scaffold
 from phoneconfirm_server.service import Service
 from phoneconfirm_server.setup import Setup, read_parameters
 from phoneconfirm_server.web.serving import serve
 from phoneconfirm_server.webhook import new_key
-
-SAMPLES = files(__package__) / "deploy"
 
 app = typer.Typer(
     help="Run phoneconfirm on PostgreSQL, with no AWS.",
@@ -30,6 +29,21 @@ app = typer.Typer(
     context_settings={"help_option_names": ["--help", "-h"]},
 )
 Folder = Annotated[Path, typer.Argument(metavar="FOLDER", help="The server's folder, such as /etc/phoneconfirm.")]
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"phoneconfirm-server {version('phoneconfirm')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
 
 
 @app.command()
@@ -74,13 +88,12 @@ def key() -> None:
 
 @app.command()
 def sample(
-    name: Annotated[str, typer.Argument(help=", ".join(sorted(each.name for each in SAMPLES.iterdir())))],
+    name: Annotated[str, typer.Argument(help=", ".join(SAMPLES))],
 ) -> None:
-    """Print a file for systemd, nginx or Prometheus."""
-    samples = {each.name: each for each in SAMPLES.iterdir()}
-    if name not in samples:
-        raise SettingsError(f"There is no such sample. These are: {', '.join(sorted(samples))}")
-    sys.stdout.write(samples[name].read_text(encoding="utf-8"))
+    """Print a file for systemd, nginx, Prometheus, Grafana or pip."""
+    if name not in SAMPLES:
+        raise SettingsError(f"There is no such sample. These are: {', '.join(SAMPLES)}")
+    sys.stdout.write(SAMPLES[name]())
 
 
 def _refuse_if_half_set_up(folder: Path) -> None:

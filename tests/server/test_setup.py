@@ -8,17 +8,19 @@ import sys
 import pytest
 
 from bench.server.running import COMMAND, set_up
-from phoneconfirm.config import catalog
+from phoneconfirm.config import catalog, file
 from phoneconfirm.config.kinds import SettingsError
 from phoneconfirm.ports import Unavailable, UserError
 from phoneconfirm_server import oddities
 from phoneconfirm_server.parameters import ServerParameters
 from phoneconfirm_server.preflight import whats_missing
+from phoneconfirm_server.samples import PROJECT
 from phoneconfirm_server.scaffold import scaffold
 from phoneconfirm_server.secret_files import SECRETS, SecretFiles, variable
 from phoneconfirm_server.setup import Setup, variable_of
 from phoneconfirm_server.web.forwarding import caller_address
 from phoneconfirm_tools.commands.options import find_target
+from tests.kit.command import phoneconfirm
 
 SERVER = {"Database": "postgresql:///phoneconfirm", "PublicUrl": "https://confirm.example.com"}
 PARAMETERS = {"AuthMode": "account", "AuthUrl": "https://auth.example.com/me", "Channels": "sms"}
@@ -199,3 +201,17 @@ def test_check_warns_of_what_has_no_effect_and_shows_no_key(folder, monkeypatch)
     named = ["Waf", "CallsPerSecond", "smsru_sendr", "hash.json", "number 4", "number 5", "number 6", "_DATABSE"]
     assert [name in line for name, line in zip(named, checked.stderr.splitlines(), strict=True)] == [True] * len(named)
     assert (checked.returncode, "hunter" in checked.stderr.lower()) == (0, False)
+
+
+def test_init_writes_the_production_values_and_leaves_little_to_fill_in(tmp_path):
+    scaffold(tmp_path)
+    production = file.read(PROJECT / "parameters/prod.yaml")
+    wanted = {name: value for name, value in production.items() if name not in oddities.ONLY_ON_AWS}
+    assert {"Routing": "healthy"}.items() <= wanted.items() <= file.read(tmp_path / "parameters.yaml").items()
+    filled_in = {variable_of(name): value for name, value in (SERVER | PARAMETERS).items()} | ENVIRONMENT
+    assert whats_missing(tmp_path, filled_in) + oddities.warnings(tmp_path, filled_in) == []
+
+
+def test_both_commands_have_the_npm_packages_version():
+    declared = json.loads((PROJECT / "clients/js/package.json").read_text())["version"]
+    assert [run("--version").stdout.split()[1], phoneconfirm("--version").out.split()[1]] == [declared, declared]

@@ -86,7 +86,8 @@ def serve(
         else:
             from phoneconfirm_tools.local import self_hosted
 
-            on_log = sys.stdout.write if readable else None
+            # The server makes a pipe non-blocking, which our own writes to it would not expect.
+            on_log = None if not readable and sys.stdout.seekable() else sys.stdout.write
             stack = running.enter_context(
                 self_hosted.LocalServer(
                     database,
