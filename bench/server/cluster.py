@@ -25,7 +25,7 @@ def programs() -> Path | None:
 class Cluster:
     """It listens only on a socket in its own folder. `settings` are PostgreSQL's."""
 
-    def __init__(self, **settings: str) -> None:
+    def __init__(self, standby_of: "Cluster | None" = None, **settings: str) -> None:
         folder = programs()
         assert folder, MISSING
         self._programs, self._settings = folder, settings
@@ -34,19 +34,11 @@ class Cluster:
         if self._user:
             shutil.chown(self.folder, self._user)
         self._data = self.folder / "data"
-        initdb = [
-            f"{folder}/initdb",
-            f"-D{self._data}",
-            "-U",
-            "owner",
-            "-A",
-            "trust",
-            "-E",
-            "UTF8",
-            "--no-locale",
-            "-N",
-        ]
-        subprocess.run(initdb, user=self._user, cwd=self.folder, check=True, capture_output=True)
+        program, options = "initdb", ["-U", "owner", "-A", "trust", "-E", "UTF8", "--no-locale"]
+        if standby_of:
+            program, options = "pg_basebackup", ["-d", standby_of.url(""), "--write-recovery-conf", "--checkpoint=fast"]
+        command = [f"{folder}/{program}", f"-D{self._data}", "--no-sync", *options]
+        subprocess.run(command, user=self._user, cwd=self.folder, check=True, capture_output=True)
         self.start()
 
     def url(self, name: str) -> str:

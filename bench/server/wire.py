@@ -36,12 +36,16 @@ class Client:
     async def __aexit__(self, *_: object) -> None:
         self._writer.close()
 
-    async def post(self, path: str, **fields: str) -> dict[str, Any]:
+    async def exchange(self, path: str, **fields: str) -> tuple[bytes, bytes]:
+        """The answer's head and body."""
         body = json.dumps(fields)
         self._writer.write(
             f"POST {path} HTTP/1.1\r\n{self._headers}\r\nContent-Length: {len(body)}\r\n\r\n{body}".encode()
         )
-        head, reply = await _message(self._reader)
+        return await _message(self._reader)
+
+    async def post(self, path: str, **fields: str) -> dict[str, Any]:
+        head, reply = await self.exchange(path, **fields)
         if not head.startswith(b"HTTP/1.1 200"):
             raise RuntimeError(f"{path} answered {head[:12]!r} {reply[:300]!r}")
         return dict(json.loads(reply))

@@ -49,7 +49,7 @@ class Service:
     def of(cls, setup: Setup) -> Self:
         server, web = setup.server, Web(CONNECTIONS_PER_HOST)
         settings, auth = CascadeParameters.read(setup.parameters), AuthParameters.read(setup.parameters)
-        database = Database(server.database, server.connections_per_worker, lifetime.statement)
+        database = Database(server.database, server.connections_per_worker, lifetime.statement, lifetime.shielded)
         storage = PostgresStorage(database)
         context = assemble(
             settings,

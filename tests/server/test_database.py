@@ -3,6 +3,7 @@
 import json
 import shutil
 import time
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
@@ -14,9 +15,10 @@ from phoneconfirm.aws.items import UnknownFormat
 from phoneconfirm.ports import Unavailable
 from phoneconfirm.rules import erasure
 from phoneconfirm.rules.audit import Act, Entry
+from phoneconfirm.rules.limits import Limit, Quota
 from phoneconfirm.rules.request import DAY
 from phoneconfirm.usecases import records
-from phoneconfirm_server.postgres import changes, sweep
+from phoneconfirm_server.postgres import changes, queue, sweep
 from phoneconfirm_server.postgres.database import Database
 from phoneconfirm_server.postgres.migrate import MIGRATIONS, migrate
 from phoneconfirm_server.postgres.storage import PostgresStorage
@@ -95,6 +97,45 @@ class TestJobs:
         with pytest.raises(ServiceUnavailable):
             user.start()
         assert user.messages == []
+
+
+class TestTheQueue:
+    @pytest.fixture(autouse=True)
+    def _three_timers(self, database):
+        for step, wait in enumerate((-1, -2, 60)):
+            JobTimer(database).start(f"name-{step}", "id", step, wait)
+
+    def steps(self, database, most=9, lease=60, kind="escalate"):
+        return sorted(json.loads(job.payload)["step"] for job in queue.take(database, kind, most, lease))
+
+    def test_a_due_job_goes_to_one_taker_of_its_kind_and_the_oldest_first(self, database):
+        assert self.steps(database, kind="announce") == []
+        assert [self.steps(database, most=1) for _ in range(3)] == [[1], [0], []]
+
+    def test_one_whose_lease_has_lapsed_is_taken_again(self, database):
+        assert [self.steps(database, lease=0), self.steps(database)] == [[0, 1], [0, 1]]
+
+    def test_settling_deletes_one_and_puts_off_another(self, database):
+        done, again = queue.take(database, "escalate", 9, 60)
+        queue.settle(database, {done: None, (again := again._replace(attempts=1)): 0})
+        assert (queue.take(database, "escalate", 9, 60), count(database, "pgqueuer")) == ([again], 2)
+
+    def test_one_that_the_last_release_has_taken_is_left_to_it_until_it_falls_silent(self, database):
+        database.rows(
+            "UPDATE pgqueuer SET status = 'picked', queue_manager_id = gen_random_uuid(), "
+            "heartbeat = now() - interval '1 minute' * (dedupe_key = 'name-0')::int"
+        )
+        queue.free_abandoned(database, 30)
+        assert self.steps(database) == [0]
+
+
+def test_quotas_are_taken_all_or_none(database):
+    counters, ends_at = PostgresStorage(database).counters(), int(time.time()) + 60
+    quotas = [Quota(Limit.ACCOUNT, str(place), size, ends_at) for place, size in enumerate((9, 2, 2, 9))]
+    with ThreadPoolExecutor(4) as pool:
+        used_up = Counter(pool.map(counters.take_all, [quotas] * 6, "abcdef"))
+    assert used_up == {None: 2, quotas[1]: 4}
+    assert database.rows("SELECT used FROM counters") == [(2,)] * 4
 
 
 class TestChanges:

@@ -1,6 +1,9 @@
 """No call or job goes on once its claim may have lapsed."""
 
+import json
 import re
+import subprocess
+import sys
 import time
 from contextlib import closing, suppress
 from importlib.resources import files
@@ -15,6 +18,7 @@ from phoneconfirm.rules.transitions import LEASE_SECONDS
 from phoneconfirm.usecases.context import PROVIDER_SECONDS_PER_CALL
 from phoneconfirm_server import lifetime
 from phoneconfirm_server.postgres.database import STATEMENT_SECONDS, Database
+from phoneconfirm_server.web import door
 from phoneconfirm_server.web.call import BODY_SECONDS
 from phoneconfirm_server.web.gunicorn import WEB_SERVER
 
@@ -25,7 +29,7 @@ def test_a_lifetime_has_room_for_the_providers_and_ends_before_a_claim():
 
 def test_a_stop_waits_for_the_slowest_call_and_systemd_waits_for_the_stop():
     unit = (files("phoneconfirm_server") / "deploy/phoneconfirm.service").read_text()
-    slowest = BODY_SECONDS + exchange.TIMEOUT_SECONDS + lifetime.SECONDS
+    slowest = BODY_SECONDS + exchange.TIMEOUT_SECONDS + door.WAIT_SECONDS + lifetime.SECONDS
     assert slowest < WEB_SERVER["graceful_timeout"] < int(re.search(r"TimeoutStopSec=(\d+)", unit)[1])
 
 
@@ -42,3 +46,20 @@ def test_one_that_was_frozen_makes_no_further_statement(postgres, monkeypatch):
             monkeypatch.setattr(lifetime, "time", SimpleNamespace(time=lambda: time.time() + lifetime.SECONDS))
             database.rows("CREATE TABLE late ()")
         assert database.rows("SELECT tablename FROM pg_tables WHERE schemaname = 'public'") == [("early",)]
+
+
+def test_one_that_ends_under_a_shield_is_stopped_as_it_comes_out(monkeypatch):
+    monkeypatch.setattr(lifetime, "SECONDS", 0.01)
+    reached = []
+    with pytest.raises(Unavailable, match="too long"), lifetime.limited():  # noqa: PT012
+        with lifetime.shielded():
+            gevent.sleep(0.05)
+            reached.append("the end of the shield")
+        reached.append("what follows")
+    assert reached == ["the end of the shield"]
+
+
+def test_no_time_out_loses_a_connection_wherever_it_lands(postgres):
+    command = [sys.executable, "-m", "tests.kit.stampede", postgres.new_database()]
+    stopped, connections = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
+    assert (stopped > 100, connections) == (True, 3)

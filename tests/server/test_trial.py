@@ -1,8 +1,9 @@
-"""Two servers under load, while each is killed, PostgreSQL crashes and restarts, and a dump takes its place.
+"""Two servers under load, while each is killed, PostgreSQL crashes, restarts and switches over, and a dump is restored.
 
-Each mishap comes once. `make trial` goes on with random ones for TRIAL_SECONDS, and prints what happened.
+Each mishap comes once. `make trial` adds overload, goes on at random for TRIAL_SECONDS, and prints what happened.
 """
 
+import asyncio
 import os
 import random
 import threading
@@ -15,21 +16,24 @@ import pytest
 from urllib3.exceptions import HTTPError
 
 from bench.server import cluster
+from bench.server.wire import Client
 from phoneconfirm_server.postgres.database import Database
 from phoneconfirm_server.postgres.storage import PostgresStorage
 from tests.kit.app import App, post
 from tests.kit.command import phoneconfirm
+from tests.kit.postgres import Switchable
 from tests.kit.servers import Site
 
 SECONDS = int(os.environ.get("TRIAL_SECONDS", 0))
 USERS, THINKING_SECONDS = (12, 0.1) if SECONDS else (4, 0.4)
 PATIENCE_SECONDS = 240  # a dead holder's claim lasts 30 s, and the next holder may be killed too
+FLOOD, FLOOD_SECONDS = 600, 4
 PARAMETERS = {
     "WindowSeconds": "3",
     "PollSeconds": "1",
     "ResendSeconds": "1",
     "CodeLifeSeconds": "600",  # so that no outage can end the last channel's window
-    **dict.fromkeys(("RequestsPerIpPerHour", "SendsPerHour"), "1000000"),
+    **dict.fromkeys(("RequestsPerAccountPerDay", "RequestsPerIpPerHour", "SendsPerHour"), "1000000"),
 }
 
 
@@ -94,6 +98,7 @@ class Crowd:
 class Mishaps:
     def __init__(self, postgres, site):
         self.postgres, self.database, self.seconds_to_503 = postgres, postgres.new_database(), []
+        self.seconds_to_switch, self.admitted, self.refused = [], [], []
         self.servers = [site.server(self.database) for _ in range(2)]  # together, on an empty database
         for server in self.servers:
             server.running.wait()
@@ -117,6 +122,29 @@ class Mishaps:
     def crash_postgres(self):
         self.restart_postgres(crash=True)
 
+    def switch_over(self):
+        self.postgres.switch_over()
+        moved_at = time.monotonic()
+        for server in self.servers:
+            until(lambda server=server: all(server.operations("/ready")[0] == 200 for _ in range(20)))
+        self.seconds_to_switch.append(time.monotonic() - moved_at)
+
+    def overload(self):
+        asyncio.run(self._flood(random.choice(self.servers)))
+
+    async def _flood(self, server):
+        """New users, each followed by the next as soon as it is answered. Only SMS reaches them."""
+        token, ends_at = App(server).token, time.monotonic() + FLOOD_SECONDS
+
+        async def one_after_another():
+            async with Client(server.running.port, token) as client:
+                while time.monotonic() < ends_at:
+                    app = App(server, push="refuse", call="refuse")
+                    head, _ = await client.exchange("/phoneconfirm/2/confirm", phone=app.phone)
+                    (self.refused if b"Retry-After" in head else self.admitted).append(app)
+
+        await asyncio.gather(*(one_after_another() for _ in range(FLOOD)))
+
     def move_to_a_restored_dump(self):
         for server in self.servers:
             server.running.kill()
@@ -137,11 +165,12 @@ class Mishaps:
 
 
 def schedule():
-    kinds = ["kill_first", "kill_second", "restart_postgres", "crash_postgres", "move_to_a_restored_dump"]
+    kinds = {"kill_first": 4, "kill_second": 4, "restart_postgres": 1, "crash_postgres": 1, "switch_over": 1}
+    kinds |= {"move_to_a_restored_dump": 1} | ({"overload": 1} if SECONDS else {})
     ends_at = time.monotonic() + SECONDS
-    yield from random.sample(kinds, len(kinds))
+    yield from random.sample(list(kinds), len(kinds))
     while time.monotonic() < ends_at:
-        yield random.choices(kinds, weights=[4, 4, 1, 1, 1])[0]
+        yield random.choices(list(kinds), list(kinds.values()))[0]
 
 
 def run(mishaps, crowd):
@@ -168,7 +197,7 @@ def test_nothing_is_lost_and_no_message_is_doubled(tmp_path, caplog):
     caplog.set_level("ERROR", "urllib3")  # or each call warns that the users share a small pool
     if not cluster.programs():
         pytest.skip(cluster.MISSING)
-    with closing(cluster.Cluster()) as postgres, Site(tmp_path, **PARAMETERS) as site:
+    with closing(Switchable()) as postgres, Site(tmp_path, **PARAMETERS) as site:
         mishaps = Mishaps(postgres, site)
         crowd = Crowd(mishaps.servers)
         happened = run(mishaps, crowd)
@@ -179,9 +208,11 @@ def test_nothing_is_lost_and_no_message_is_doubled(tmp_path, caplog):
             until(lambda app=app: requests.get(app.request_id).sends[-1].channel == "sms")
         confirmed = {app.request_id for app in crowd.confirmed}
         until(lambda: {event["data"]["request_id"] for event in site.receiver.events()} == confirmed)
-        assert [
-            app.handset.kinds for app in crowd.everyone if len(set(app.handset.kinds)) < len(app.handset.kinds)
-        ] == []
+        received = [app.handset.kinds for app in crowd.everyone + mishaps.admitted]
+        assert [kinds for kinds in received if len(set(kinds)) < len(kinds)] == []
+        stored = {phone for (phone,) in database.rows("SELECT record::json ->> 'phone' FROM requests")}
+        assert stored >= {app.phone for app in crowd.confirmed}
+        assert [app for app in mishaps.refused if app.handset.kinds or app.phone in stored] == []
 
         def reported():
             report = phoneconfirm("report", "--stack", mishaps.servers[0].folder, "--json").json
@@ -193,5 +224,7 @@ def test_nothing_is_lost_and_no_message_is_doubled(tmp_path, caplog):
         unsent = sum(len(app.handset.kinds) < 3 for app in crowd.left)
         print(f"\n{dict(happened)}\nAnswers: {dict(crowd.answers)}")
         print(f"The slowest 503 without a database took {max(mishaps.seconds_to_503):.2f} s")
+        print(f"Both servers were ready {max(mishaps.seconds_to_switch):.2f} s after a switchover, at the latest")
+        print(f"The floods had {len(mishaps.admitted)} users let in, and {len(mishaps.refused)} turned away")
         print(f"{len(confirmed)} confirmed, with {len(site.receiver.events())} events")
         print(f"{len(crowd.left)} left to the timers, of whom {unsent} lacked a message as the trial ended")

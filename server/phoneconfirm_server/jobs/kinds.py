@@ -8,8 +8,8 @@ from phoneconfirm.outcomes.announce import announce
 from phoneconfirm.outcomes.counting import Counting, count
 from phoneconfirm.usecases import records
 from phoneconfirm.usecases.escalate import wake
-from phoneconfirm_server.jobs.runner import AT_ONCE, Chore, Kind, Runner
-from phoneconfirm_server.postgres import changes, sweep
+from phoneconfirm_server.jobs.runner import AT_ONCE, PRESUMED_DEAD, Chore, Kind, Runner
+from phoneconfirm_server.postgres import changes, queue, sweep
 from phoneconfirm_server.postgres.storage import PostgresStorage
 from phoneconfirm_server.postgres.timer import WAKE
 from phoneconfirm_server.service import Service
@@ -18,12 +18,13 @@ from phoneconfirm_server.service import Service
 def runner(service: Service) -> Runner:
     kinds = {
         WAKE: Kind(partial(_wake, service), longest_pause=5),
-        # The limit keeps a receiver that hangs from taking the timers' places.
-        "announce": Kind(partial(_announce, service), longest_pause=300, at_once=AT_ONCE // 2),
+        # The small batch keeps a backlog of events from closing the door to new requests.
+        "announce": Kind(partial(_announce, service), longest_pause=300, at_once=AT_ONCE // 2, batch=20),
     }
     chores = {
         "outcomes": Chore(partial(_count_outcomes, service), seconds=0.5),
         "sweep": Chore(lambda: sweep.sweep(service.database, time.time()), seconds=60),
+        "handover": Chore(partial(_take_over, service), seconds=2),
     }
     return Runner(service.database, kinds, chores)
 
@@ -39,6 +40,11 @@ def _announce(service: Service, request_id: str) -> None:
     request = records.find(service.context.requests, request_id)
     if request and request.phone:
         announce(service.announcer, request)
+
+
+def _take_over(service: Service) -> bool:
+    queue.free_abandoned(service.database, PRESUMED_DEAD.total_seconds())
+    return False
 
 
 def _count_outcomes(service: Service) -> bool:

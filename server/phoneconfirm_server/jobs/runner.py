@@ -1,32 +1,32 @@
-"""Takes the jobs that are due, in each worker process. PgQueuer sees to it that a dead worker's are taken again."""
+"""Runs the jobs that are due, and the chores, in each worker process."""
 
-import asyncio
 import json
-from collections.abc import Awaitable, Callable, Mapping
-from concurrent.futures import ThreadPoolExecutor
+import time
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import timedelta
-from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import gevent
-from pgqueuer import Job, QueueManager, RetryRequested
 
 from phoneconfirm import trace
 from phoneconfirm.api.faults import ServiceUnavailable
 from phoneconfirm.ports import Unavailable
 from phoneconfirm_server import lifetime
-from phoneconfirm_server.jobs.driver import PollingDriver, PollingQueries
 from phoneconfirm_server.metrics import JOB_FAILURES, count
+from phoneconfirm_server.postgres import queue
 from phoneconfirm_server.postgres.database import Database
+from phoneconfirm_server.postgres.queue import Job
 from phoneconfirm_server.reporting import reported
 
 POLL = timedelta(seconds=0.25)
 PRESUMED_DEAD = timedelta(seconds=8)
 AT_ONCE = 400
-BATCH = 100
+BATCH = 50
+POLLING = "jobs"  # its name in the log and the metrics
+_LEASE_SECONDS = PRESUMED_DEAD.total_seconds()
 _BREATH_SECONDS = 0.01
-_AFTER_FAILURE_SECONDS = 2
+_AFTER_FAILURE_SECONDS = 1
 
 Result = TypeVar("Result")
 
@@ -37,7 +37,8 @@ class Kind:
 
     work: Callable[..., int | None]
     longest_pause: int  # between tries, which go on until one succeeds
-    at_once: int = AT_ONCE  # in one worker. One more is put off, like one that has failed
+    at_once: int = AT_ONCE  # in one worker. The rest stay in the table
+    batch: int = BATCH  # taken together, and so the most that can get ahead of a call in the wait for a connection
 
 
 @dataclass(frozen=True)
@@ -50,74 +51,81 @@ class Chore:
 
 class Runner:
     def __init__(self, database: Database, kinds: Mapping[str, Kind], chores: Mapping[str, Chore]) -> None:
-        self._database, self.kinds, self.chores = database, kinds, chores
+        self.kinds, self.chores = kinds, chores
+        self._lanes = [_Lane(database, name, kind) for name, kind in kinds.items()]
+        self._loops: list[gevent.Greenlet[Any, None]] = []
         self._stopping = False
 
+    @property
+    def has_died(self) -> bool:
+        return not self._stopping and any(loop.dead for loop in self._loops)
+
     def start(self) -> None:
-        self._jobs = gevent.spawn(asyncio.run, self._run())
-        for name, chore in self.chores.items():
-            gevent.spawn(self._repeat, name, chore)
+        self._loops += [gevent.spawn(self._run, lane) for lane in self._lanes]
+        self._loops += [gevent.spawn(self._repeat, name, chore) for name, chore in self.chores.items()]
 
     def stop(self) -> None:
         """Takes no more jobs. It is safe in a signal's handler."""
         self._stopping = True
 
     def join(self) -> None:
-        self._jobs.join(lifetime.SECONDS)
+        gevent.joinall(self._loops[: len(self._lanes)], lifetime.SECONDS)
+
+    def _run(self, lane: "_Lane") -> None:
+        self._repeat(POLLING, Chore(lane.poll, POLL.total_seconds()))
+        while True:
+            is_last = not lane.running
+            _try(POLLING, lane.settle, on_failure=None, quietly=True)
+            if is_last:
+                return
+            gevent.sleep(POLL.total_seconds())
 
     def _repeat(self, name: str, chore: Chore) -> None:
         while not self._stopping:
             more = _try(name, chore.work, on_failure=None, quietly=True)
             gevent.sleep(_BREATH_SECONDS if more else max(chore.seconds, _AFTER_FAILURE_SECONDS * (more is None)))
 
-    async def _run(self) -> None:
-        asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(AT_ONCE))
-        while not self._stopping:
-            try:
-                await self._take_jobs()
-            except Unavailable:
-                pass  # calls and the metrics already say so
-            except Exception as error:
-                with reported("jobs"):
-                    trace.note_bug(error)
-            await asyncio.sleep(POLL.total_seconds())
 
-    async def _take_jobs(self) -> None:
-        manager = QueueManager(PollingQueries(PollingDriver(self._database)))
-        for name, kind in self.kinds.items():
-            manager.entrypoint(name)(_entrypoint(name, kind))
-        taking = asyncio.create_task(
-            manager.run(
-                dequeue_timeout=POLL,
-                batch_size=BATCH,
-                max_concurrent_tasks=AT_ONCE,
-                heartbeat_timeout=PRESUMED_DEAD,
-                log_aggregation_interval=timedelta(0),
-            )
-        )
-        while not (self._stopping or taking.done()):
-            await asyncio.wait([taking], timeout=POLL.total_seconds())
-        manager.shutdown.set()
-        await taking
+class _Lane:
+    """The jobs of one kind. Each kind has its own places and its own poll, so that none can hold up another."""
 
+    def __init__(self, database: Database, name: str, kind: Kind) -> None:
+        self._database, self._name, self._kind = database, name, kind
+        self.running: dict[Job, float] = {}  # and when each one's lease began
+        self._ended: dict[Job, float | None] = {}  # and when each is due again, until the table has been told
 
-def _entrypoint(name: str, kind: Kind) -> Callable[[Job], Awaitable[None]]:
-    places = asyncio.Semaphore(kind.at_once)
+    def poll(self) -> bool:
+        self.settle()
+        room, now = min(self._kind.batch, self._kind.at_once - len(self.running)), time.monotonic()
+        jobs = queue.take(self._database, self._name, room, _LEASE_SECONDS) if room else []
+        for job in jobs:
+            self.running[job] = now
+            gevent.spawn(self._run, job)
+        return 0 < len(jobs) == room
 
-    async def run(job: Job) -> None:
-        work = partial(kind.work, **json.loads(job.payload or b"{}"))
-        seconds = min(2 ** min(job.attempts, 20), kind.longest_pause)
-        if not places.locked():
-            async with places:
-                seconds = await asyncio.to_thread(_try, name, work, on_failure=seconds)
-        if seconds:
-            raise RetryRequested(timedelta(seconds=seconds))
+    def settle(self) -> None:
+        """Stores what came of the jobs that have ended, and renews the leases of those that take long."""
+        now, ended = time.monotonic(), dict(self._ended)
+        slow = [job for job, leased_at in self.running.items() if now > leased_at + _LEASE_SECONDS / 4]
+        if not (ended or slow):
+            return
+        waits = {job: None if due_at is None else due_at - now for job, due_at in ended.items()}
+        queue.settle(self._database, waits | dict.fromkeys(slow, _LEASE_SECONDS))
+        self.running |= dict.fromkeys(self.running.keys() & slow, now)
+        for job in ended:
+            del self._ended[job]
 
-    return run
+    def _run(self, job: Job) -> None:
+        pause = min(2 ** min(job.attempts, 20), self._kind.longest_pause)
+        try:
+            seconds = _try(self._name, lambda: self._kind.work(**json.loads(job.payload)), on_failure=pause)
+            self._ended[job._replace(attempts=job.attempts + 1)] = time.monotonic() + seconds if seconds else None
+        finally:
+            self.running.pop(job, None)
 
 
 def _try(name: str, work: Callable[[], Result], on_failure: Result, *, quietly: bool = False) -> Result:
-    """No exception leaves, since PgQueuer would store its text and give the job up."""
+    """No exception leaves, since gevent would print its text."""
     with reported(name, quietly=quietly):
         try:
             with lifetime.limited():

@@ -1,8 +1,10 @@
-"""A pool of connections that gives up quickly, and its failures in words that are safe to show."""
+"""A pool of connections that gives up quickly, and whose failures are safe to show."""
 
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
+from math import inf
 from typing import Any, Protocol, Self
 
 import psycopg
@@ -10,26 +12,31 @@ from psycopg.rows import RowFactory, tuple_row
 from psycopg_pool import ConnectionPool, PoolTimeout
 
 from phoneconfirm.ports import Unavailable
+from phoneconfirm_server.postgres.causes import cause_of
 
 STATEMENT_SECONDS = 2
 CONNECT_SECONDS = 2
 _WAIT_WHILE_AWAY_SECONDS = 0.1
+_BETWEEN_RENEWALS_SECONDS = 1
 
-# libpq has no codes for a failure to connect, and its text may quote the address, which may hold a password.
-_CAUSES = {
-    "does not exist": "the database or the role does not exist",
-    "password": "the password is wrong or missing",
-    "authentication failed": "the role may not sign in",
-    "pg_hba.conf": "pg_hba.conf does not let this role in",
-    "too many": "it has no connection to spare",
-    "remaining connection slots": "it has no connection to spare",
+_OPTIONS: dict[str, Any] = {
+    "autocommit": True,
+    "connect_timeout": CONNECT_SECONDS,
+    "client_encoding": "utf8",
+    "application_name": "phoneconfirm",
+    "prepare_threshold": None,  # a pooler would lose a prepared statement
 }
-_MEANINGS: dict[type[psycopg.Error], str] = {
-    psycopg.errors.ReadOnlySqlTransaction: "it is read-only, as a replica is",
-    psycopg.errors.UndefinedTable: "a table is missing, and the server makes its tables when it starts",
-    psycopg.errors.InsufficientPrivilege: "the role lacks a right, and should own the database",
-    psycopg.errors.DiskFull: "its disk is full",
-}
+_SETTINGS = (
+    f"statement_timeout = '{STATEMENT_SECONDS}s'",
+    # The statements are few, and no value changes a plan.
+    "plan_cache_mode = force_generic_plan",
+    # A server that is frozen, or cut off, must not keep its locks.
+    "idle_in_transaction_session_timeout = '10s'",
+)
+# A conditional write must wait for its rival and then look again, which a stricter level turns into an error.
+_ISOLATION = "ISOLATION LEVEL READ COMMITTED"
+_FOR_SESSION = "; SET ".join([f"SET SESSION CHARACTERISTICS AS TRANSACTION {_ISOLATION}", *_SETTINGS])
+_BEGIN = "; SET LOCAL ".join([f"BEGIN {_ISOLATION}", *_SETTINGS])
 
 
 class DatabaseUnavailable(Unavailable):
@@ -49,33 +56,68 @@ class Statements(Protocol):
         """Runs one statement, whose values are $1, $2 and so on. Raises Unavailable when it fails."""
 
 
+class _Connection(psycopg.Connection[Any]):
+    has_own_session = False
+
+    def set_up(self) -> None:
+        """A pooler may run each transaction in another session, and so makes up the process id that it tells us."""
+        self.has_own_session = self.rows("SELECT pg_backend_pid()") == [(self.info.backend_pid,)]
+        if self.has_own_session:
+            self.execute(_FOR_SESSION)
+            self.prepare_threshold = 0
+
+    def begin(self) -> None:
+        self.execute(_BEGIN, prepare=False)
+
+    def rows(self, query: str, values: Sequence[object] = (), shape: RowFactory[Any] = tuple_row) -> list[Any]:
+        cursor = psycopg.RawCursor(self, row_factory=shape).execute(query, values or None)
+        return [] if cursor.rownumber is None else cursor.fetchall()
+
+    def was_hung_up(self) -> bool:
+        """An idle one has nothing to read but a goodbye. Looking costs no round trip, and spares a call a 503."""
+        try:
+            self.pgconn.consume_input()  # the goodbye
+            self.pgconn.consume_input()  # and the end of the stream
+        except psycopg.OperationalError:
+            return True
+        return False
+
+
 class Database:
     """Each statement is its own transaction, and is never repeated: a write whose answer is lost ends its call.
 
-    `guard` is entered around each one. The server's stops a call that has outlived its time.
+    `guard` is entered around each one, and may interrupt it. `shield` is entered for as long as a connection is asked
+    for or held, and must keep every other interruption away: one that lands in the pool loses a connection for good.
     """
 
-    def __init__(self, url: str, connections: int = 4, guard: Guard = nullcontext) -> None:
-        self._guard = guard
+    def __init__(self, url: str, connections: int = 4, guard: Guard = nullcontext, shield: Guard = nullcontext) -> None:
+        self.waiting = self.holding = 0  # callers who have no connection yet, and who have one
+        self._guard, self._shield = guard, shield
         self._failure: str | None = None  # of the last try to connect
+        self._starved_at, self._renewed_at = inf, -inf
         database = self
 
-        class Connection(psycopg.Connection[Any]):
+        class Connection(_Connection):
             @classmethod
             def connect(cls, *arguments: Any, **options: Any) -> Self:
                 try:
                     connection = super().connect(*arguments, **options)
-                except psycopg.Error as error:
-                    database._failure = _cause(error)
+                    try:
+                        with guard():  # or a database that hangs now would keep the pool from ever growing
+                            connection.set_up()
+                    except BaseException:
+                        connection.close()
+                        raise
+                except (psycopg.Error, DatabaseUnavailable) as error:
+                    database._failure = cause_of(error) if isinstance(error, psycopg.Error) else "no answer in time"
                     raise
                 database._failure = None
                 return connection
 
-        self._pool: ConnectionPool[psycopg.Connection[Any]] = ConnectionPool(
+        self._pool: ConnectionPool[_Connection] = ConnectionPool(
             url,
             connection_class=Connection,
-            kwargs=_OPTIONS | {"prepare_threshold": 0},
-            configure=_configure,
+            kwargs=_OPTIONS,
             min_size=0,
             max_size=connections,
             # Left to itself the pool waits ever longer between tries. This way the next caller starts a new one.
@@ -83,68 +125,86 @@ class Database:
             open=False,
         )
 
+    @property
+    def starved_seconds(self) -> float:
+        """For how long nobody has got a connection, though nothing says that the database is away."""
+        return max(0, time.monotonic() - self._starved_at)
+
     def rows(self, query: str, *values: object, shape: RowFactory[Any] = tuple_row) -> list[Any]:
-        with self._guard(), reaching():
-            connection = self._take()
-            try:
-                return _rows(connection, query, values, shape)
-            finally:
-                self._pool.putconn(connection)
+        with self._shield(), self._lent() as connection, self._guard():
+            if connection.has_own_session:
+                return connection.rows(query, values, shape)
+            connection.begin()
+            rows = connection.rows(query, values, shape)
+            connection.commit()
+            return rows
 
     @contextmanager
     def transaction(self) -> Iterator[Statements]:
-        with self._guard(), reaching():
-            connection = self._take()
-        try:
-            transaction = _Transaction(connection, self._guard)
-            transaction.rows("BEGIN")
-            yield transaction
-            transaction.rows("COMMIT")
-        except BaseException:
-            connection.close()  # which rolls back, and waits for nothing
-            raise
-        finally:
-            self._pool.putconn(connection)
+        with self._shield(), self._lent() as connection:
+            with self._guard():
+                connection.begin()
+            yield _Transaction(connection, self._guard)
+            with self._guard():
+                connection.commit()
 
     def close(self) -> None:
         self._pool.close(timeout=CONNECT_SECONDS + 1)
 
-    def _take(self) -> psycopg.Connection[Any]:
-        self._pool.open()  # not sooner, so that a process can fork first
-        while True:
-            try:
-                connection = self._pool.getconn(_WAIT_WHILE_AWAY_SECONDS if self._failure else CONNECT_SECONDS)
-            except PoolTimeout:
-                raise DatabaseUnavailable(self._failure or "no connection came free in time") from None
-            if not _was_hung_up(connection):
-                return connection
-            connection.close()
+    @contextmanager
+    def _lent(self) -> Iterator[_Connection]:
+        connection = self._take()
+        self.holding += 1
+        try:
+            yield connection
+        except BaseException as error:
+            status = connection.pgconn.transaction_status
+            if status != psycopg.pq.TransactionStatus.IDLE:
+                connection.close()  # which rolls back, and waits for nothing
+            is_unanswered = status == psycopg.pq.TransactionStatus.ACTIVE
+            if is_unanswered or isinstance(error, psycopg.errors.ReadOnlySqlTransaction):
+                self._renew()
+            if isinstance(error, psycopg.Error):
+                raise DatabaseUnavailable(cause_of(error)) from None
+            raise
+        finally:
+            self.holding -= 1
             self._pool.putconn(connection)
+
+    def _take(self) -> _Connection:
+        if self._pool.closed:
+            with reaching():
+                self._pool.open()  # not sooner, so that a process can fork first
+        self.waiting += 1
+        try:
+            while True:
+                connection = self._pool.getconn(_WAIT_WHILE_AWAY_SECONDS if self._failure else CONNECT_SECONDS)
+                if not connection.was_hung_up():
+                    self._starved_at = inf
+                    return connection
+                connection.close()
+                self._pool.putconn(connection)
+        except PoolTimeout:
+            self._starved_at = inf if self._failure else min(self._starved_at, time.monotonic())
+            raise DatabaseUnavailable(self._failure or "no connection came free in time") from None
+        finally:
+            self.waiting -= 1
+
+    def _renew(self) -> None:
+        """After a switchover the address leads to the new primary, and every open connection to the old one."""
+        if (now := time.monotonic()) > self._renewed_at + _BETWEEN_RENEWALS_SECONDS:
+            self._renewed_at = now
+            self._pool.drain()
 
 
 @dataclass(frozen=True)
 class _Transaction:
-    connection: psycopg.Connection[Any]
+    connection: _Connection
     guard: Guard
 
     def rows(self, query: str, *values: object) -> list[Any]:
         with self.guard(), reaching():
-            return _rows(self.connection, query, values, tuple_row)
-
-
-def _rows(
-    connection: psycopg.Connection[Any], query: str, values: Sequence[object], shape: RowFactory[Any]
-) -> list[Any]:
-    cursor = psycopg.RawCursor(connection, row_factory=shape).execute(query, values or None)
-    return [] if cursor.rownumber is None else cursor.fetchall()
-
-
-_OPTIONS: dict[str, Any] = {
-    "autocommit": True,
-    "connect_timeout": CONNECT_SECONDS,
-    "client_encoding": "utf8",
-    "application_name": "phoneconfirm",
-}
+            return self.connection.rows(query, values)
 
 
 def connect(url: str) -> psycopg.Connection[Any]:
@@ -154,35 +214,7 @@ def connect(url: str) -> psycopg.Connection[Any]:
 
 @contextmanager
 def reaching() -> Iterator[None]:
-    """PostgreSQL's own messages can quote a row, so only the error's kind is kept."""
     try:
         yield
     except psycopg.Error as error:
-        raise DatabaseUnavailable(_cause(error)) from None
-
-
-def _cause(error: psycopg.Error) -> str:
-    if error.sqlstate or not isinstance(error, psycopg.OperationalError):
-        kind = type(error)
-        return f"{_MEANINGS[kind]} ({kind.__name__})" if kind in _MEANINGS else kind.__name__
-    return next((cause for sign, cause in _CAUSES.items() if sign in str(error)), "no connection")
-
-
-def _configure(connection: psycopg.Connection[Any]) -> None:
-    connection.execute(f"SET statement_timeout = '{STATEMENT_SECONDS}s'")
-    # The statements are few, and no value changes a plan. Planning the one that takes jobs costs more than running it.
-    connection.execute("SET plan_cache_mode = force_generic_plan")
-    # A server that is frozen, or cut off, must not keep its locks.
-    connection.execute("SET idle_in_transaction_session_timeout = '10s'")
-    # A conditional write must wait for its rival and then look again, which a stricter level turns into an error.
-    connection.execute("SET default_transaction_isolation = 'read committed'")
-
-
-def _was_hung_up(connection: psycopg.Connection[Any]) -> bool:
-    """An idle connection has nothing to read but a goodbye. Looking costs no round trip, and spares a call a 503."""
-    try:
-        connection.pgconn.consume_input()  # the goodbye
-        connection.pgconn.consume_input()  # and the end of the stream
-    except psycopg.OperationalError:
-        return True
-    return False
+        raise DatabaseUnavailable(cause_of(error)) from None

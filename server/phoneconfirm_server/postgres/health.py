@@ -10,11 +10,21 @@ _QUERY = """
         ('outcomes', (SELECT made_at FROM changes ORDER BY position LIMIT 1))
     ) AS oldest (kind, due)
 """
+# The series is too long for its memory, so PostgreSQL writes 140 kB to a temporary file beside the tables.
+_TRY_WRITING = """
+    DO $$ BEGIN
+        UPDATE requests SET version = version WHERE false;
+        SET LOCAL work_mem = '64kB';
+        SET LOCAL temp_tablespaces = '';
+        PERFORM count(*) FROM generate_series(1, 10000);
+    EXCEPTION WHEN configuration_limit_exceeded THEN  -- temp_file_limit, which holds no table back
+    END $$
+"""
 
 
 def check_writable(database: Statements) -> None:
-    """Raises Unavailable wherever a real write would, on a replica for one, and changes nothing."""
-    database.rows("UPDATE requests SET version = version WHERE false")
+    """Raises Unavailable wherever a real write would, on a replica or a full disk, and changes nothing."""
+    database.rows(_TRY_WRITING)
 
 
 def backlog(database: Statements) -> dict[str, float]:

@@ -12,6 +12,7 @@ from phoneconfirm_server.postgres.database import connect, reaching
 
 MIGRATIONS = Path(__file__).with_name("migrations")
 _LOCK = int.from_bytes(b"phonecon")
+_LOCK_SECONDS = 60
 
 
 def migrate(url: str, folder: Path = MIGRATIONS) -> list[str]:
@@ -19,16 +20,25 @@ def migrate(url: str, folder: Path = MIGRATIONS) -> list[str]:
     with reaching(), connect(url) as connection:
         if connection.info.parameter_status("server_encoding") != "UTF8":
             raise Unavailable("The database's encoding must be UTF8: make it with createdb -E UTF8 -T template0")
-        connection.execute("SELECT pg_advisory_lock(%s)", [_LOCK])  # freed when the connection ends, however it does
+        connection.isolation_level = psycopg.IsolationLevel.READ_COMMITTED  # to see the work of the one before
         with connection.transaction():
+            connection.execute(f"SET LOCAL lock_timeout = '{_LOCK_SECONDS}s'".encode())
+            connection.execute("SELECT pg_advisory_xact_lock(%s)", [_LOCK])  # a session's would stay with a pooler
             connection.execute(
                 "CREATE TABLE IF NOT EXISTS migrations "
                 "(number integer PRIMARY KEY, name text NOT NULL, applied_at timestamptz NOT NULL DEFAULT now())"
             )
+            _refuse_another_apps(connection)
             done = {number for (number,) in connection.execute("SELECT number FROM migrations")}
             if not done:
                 connection.execute(QueryBuilderEnvironment().build_install_query().encode())
             return list(_apply(connection, folder, done))
+
+
+def _refuse_another_apps(connection: psycopg.Connection[Any]) -> None:
+    columns = connection.execute("SELECT * FROM migrations LIMIT 0").description or []
+    if not {"number", "name", "applied_at"} <= {column.name for column in columns}:
+        raise Unavailable("The database has another app's table `migrations`: give this server a database of its own")
 
 
 def _apply(connection: psycopg.Connection[Any], folder: Path, done: set[int]) -> Iterator[str]:

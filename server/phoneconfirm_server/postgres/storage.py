@@ -1,6 +1,8 @@
 """One stack's stores, counters and indexes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 from phoneconfirm.rules.blocks import BlockList
 from phoneconfirm.rules.limits import Ledger, Quota
@@ -79,17 +81,40 @@ class PostgresCounters:
     database: Statements
 
     def take(self, quota: Quota, ticket: str) -> bool:
-        # The commit does not wait for the disk, so the row that all sends share is locked only for a moment. The
-        # send's own record does wait, before any message goes out, and takes all earlier writes to the disk with it.
-        query = """
-            INSERT INTO counters VALUES ($1, 1, $2)
-            ON CONFLICT (id) DO UPDATE SET used = counters.used + 1 WHERE counters.used < $3
-            RETURNING set_config('synchronous_commit', 'off', true)
-        """
-        return bool(self.database.rows(query, _id(quota), float(quota.ends_at), quota.size))
+        return self.take_all([quota], ticket) is None
+
+    def take_all(self, quotas: Sequence[Quota], ticket: str) -> Quota | None:
+        """Takes a unit of each, or of none, and then gives the first that is used up."""
+        if not quotas:
+            return None
+        values = [value for quota in quotas for value in (_id(quota), float(quota.ends_at), quota.size)]
+        taken = len(self.database.rows(_take_in_turn(len(quotas)), *values))
+        if taken == len(quotas):
+            return None
+        for quota in quotas[:taken]:
+            self.give_back(quota, ticket)
+        return quotas[taken]
 
     def give_back(self, quota: Quota, ticket: str) -> None:
         self.database.rows("UPDATE counters SET used = used - 1 WHERE id = $1 AND used > 0", _id(quota))
+
+
+@cache
+def _take_in_turn(count: int) -> str:
+    """A row for each unit taken. Each step runs only if the one before it gave a row.
+
+    The commit does not wait for the disk, so the row that all sends share is locked only for a moment. The send's own
+    record does wait, before any message goes out, and takes all earlier writes to the disk with it.
+    """
+    steps = [
+        f"""step{step} AS (
+            INSERT INTO counters SELECT ${3 * step - 2}, 1, ${3 * step - 1} FROM step{step - 1}
+            ON CONFLICT (id) DO UPDATE SET used = counters.used + 1 WHERE counters.used < ${3 * step} RETURNING true
+        )"""
+        for step in range(1, count + 1)
+    ]
+    taken = " UNION ALL ".join(f"TABLE step{step}" for step in range(1, count + 1))
+    return f"WITH step0 AS (SELECT set_config('synchronous_commit', 'off', true)), {', '.join(steps)} {taken}"
 
 
 def _id(quota: Quota) -> str:

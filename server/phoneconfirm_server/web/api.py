@@ -23,6 +23,7 @@ from phoneconfirm_server.parameters import STAGE
 from phoneconfirm_server.reporting import reported
 from phoneconfirm_server.service import Service
 from phoneconfirm_server.web.call import Call, read_body
+from phoneconfirm_server.web.door import Door
 from phoneconfirm_server.web.tokens import Tokens
 
 _CALLBACK_PATH = re.compile(f"{STAGE}/callback/(?P<request_id>[^/]+)")
@@ -41,6 +42,7 @@ class Api:
         context, settings = service.context, service.settings
         self._service = service
         self._tokens = Tokens(service.authenticator, service.auth.auth_cache_seconds)
+        self._door = Door(lambda: service.database.waiting)
         methods = (
             Route("confirm", partial(confirm, context, settings.callback_base_url), needs_token=True),
             Route("verify", partial(verify, context.requests), needs_token=True),
@@ -83,7 +85,9 @@ class Api:
         try:
             call.body = read_body(call.environ)
             if route.needs_token:
+                self._door.refuse_if_full(route.name, call.body)  # before it has cost a call to the Auth API
                 call.grant = self._tokens.grant(call.authorization)
+                self._door.admit(route.name, call.body)
         except Exception as refusal:
             # As on AWS, these come before maintenance is looked at.
             return respond(route.name, settings, partial(_raise, refusal), open_in_maintenance=True)

@@ -9,17 +9,29 @@ from prometheus_client.core import GaugeMetricFamily
 
 from phoneconfirm.config.stack import Monitoring
 from phoneconfirm.ports import Unavailable
+from phoneconfirm.rules.transitions import LEASE_SECONDS
 from phoneconfirm_server import metrics
+from phoneconfirm_server.jobs.runner import Runner
 from phoneconfirm_server.metrics import gauge, gauge_by_kind
 from phoneconfirm_server.postgres.health import backlog, check_writable
 from phoneconfirm_server.service import Service
 
+STARVED_SECONDS = LEASE_SECONDS  # no call or job can hold a connection for so long
 _TEXT = "text/plain; charset=utf-8"
 
 
 @dataclass(frozen=True)
 class Operations:
     service: Service
+    jobs: Runner | None = None
+
+    def why_stuck(self) -> str | None:
+        """A fault of this worker's that only a restart can mend. A database that is away is none."""
+        if self.jobs and self.jobs.has_died:
+            return "the worker has stopped running its jobs"
+        if self.service.database.starved_seconds > STARVED_SECONDS:
+            return "the worker has lost its connections to PostgreSQL"
+        return None
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         status, content_type, body = self._answer(environ["PATH_INFO"])
@@ -29,6 +41,8 @@ class Operations:
     def _answer(self, path: str) -> tuple[str, str, bytes]:
         match path:
             case "/health":
+                if cause := self.why_stuck():
+                    return "503 Service Unavailable", _TEXT, f"{cause}\n".encode()
                 return "200 OK", _TEXT, b"alive\n"
             case "/ready":
                 try:

@@ -9,6 +9,7 @@ from gunicorn.glogging import Logger
 
 from phoneconfirm_server import metrics, standard_output
 from phoneconfirm_server.jobs.kinds import runner
+from phoneconfirm_server.jobs.runner import POLLING
 from phoneconfirm_server.reporting import LibraryLog, log
 from phoneconfirm_server.service import Service
 from phoneconfirm_server.web import unread_bodies
@@ -34,10 +35,11 @@ def serve(service: Service, around: Callable[[WSGIApplication], WSGIApplication]
     for warning in (*service.settings.warnings(), *service.auth.warnings()):
         log("warning", warning)
     server, api = service.server, Api(service)
-    public, operations = around(with_desk(api, service)), Operations(service)
+    jobs = Worker.jobs = runner(service)
+    public, operations = around(with_desk(api, service)), Operations(service, jobs)
     operations_ports = set()
-    Worker.jobs = runner(service)
-    metrics.start_at_zero(api.route_names, [*Worker.jobs.kinds, *Worker.jobs.chores], service.context.providers)
+    Worker.operations = operations
+    metrics.start_at_zero(api.route_names, [POLLING, *jobs.kinds, *jobs.chores], service.context.providers)
 
     def app(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         # gunicorn takes this from the listening socket, never from a header.

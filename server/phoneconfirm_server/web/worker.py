@@ -1,12 +1,15 @@
 """A worker process: it answers calls, each in a greenlet, and runs its share of the jobs."""
 
+import signal
 import socket
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from types import FrameType
 from typing import Any, ClassVar, cast
 
 from gevent import Timeout, get_hub, getcurrent
+from gevent.pool import Pool
 from gunicorn.http.errors import ParseException
 from gunicorn.workers.ggevent import GeventWorker
 
@@ -14,13 +17,20 @@ from phoneconfirm import trace
 from phoneconfirm.api import replies
 from phoneconfirm.api.faults import BadRequest, InternalError
 from phoneconfirm_server.jobs.runner import Runner
-from phoneconfirm_server.reporting import reported
+from phoneconfirm_server.reporting import log, reported
+from phoneconfirm_server.web.accepting import Acceptor
 from phoneconfirm_server.web.api import status_line
+from phoneconfirm_server.web.operations import Operations
 
 
 class Worker(GeventWorker):
     jobs: ClassVar[Runner]
+    operations: ClassVar[Operations]
     _idle: ClassVar[dict[Any, BaseException]] = {}
+
+    def server_class(self, listener: socket.socket, spawn: Pool, **_: object) -> Acceptor:  # type: ignore[override]
+        database, handle = self.operations.service.database, partial(self.handle, listener)
+        return Acceptor(listener, handle, spawn, busy=lambda: database.waiting + database.holding)
 
     def run(self) -> None:
         self.jobs.start()
@@ -48,6 +58,9 @@ class Worker(GeventWorker):
     def notify(self) -> None:
         """Called each second. An idle connection would hold up a stop, or bring a call too late to finish."""
         super().notify()
+        if self.alive and (cause := self.operations.why_stuck()):
+            log("error", f"{cause}, and makes way for a new one")
+            self.handle_exit(signal.SIGTERM, None)
         if not self.alive:
             get_hub().loop.run_callback(self._end_idle_waits)
 

@@ -1,9 +1,12 @@
 """The failures that are not among the specification's own errors. Each message is safe to show."""
 
+from collections.abc import Mapping
+
 
 class Fault(Exception):
     status: int
     error: str
+    headers: Mapping[str, str] = {}
 
 
 class BadRequest(Fault):

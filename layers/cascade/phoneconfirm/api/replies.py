@@ -37,6 +37,7 @@ def to_fault(fault: Fault) -> Reply:
     if isinstance(fault, ServiceUnavailable):
         trace.note(cause=str(fault))
     reply = _error(fault.status, fault.error, message=str(fault))
+    reply["headers"] |= fault.headers
     if isinstance(fault, Unauthorized):
         reply["headers"] |= CHALLENGE
     return reply

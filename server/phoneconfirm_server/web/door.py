@@ -1,0 +1,67 @@
+"""Holds new requests back while a worker has more than it can do, so that those who hold a code can finish.
+
+Whatever is short, the processor or the database, work piles up in one place: the wait for a connection. While that is
+long, new requests stand in line here. The line has room for a burst. Once anyone has been turned away it is kept short,
+so that the rest are told at once.
+"""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from math import inf
+
+import gevent
+from gevent.lock import Semaphore
+
+from phoneconfirm.api.bodies import ConfirmBody
+from phoneconfirm.api.faults import Fault, ServiceUnavailable
+
+BUSY = 16  # callers who wait for a connection
+LONG_LINE, SHORT_LINE = 500, 8
+WAIT_SECONDS = 2
+CALM_SECONDS = 5  # with nobody turned away, after which the line may be long again
+RETRY_SECONDS = 2
+_LOOK_SECONDS = 0.005
+
+
+class Overloaded(ServiceUnavailable):
+    def __init__(self) -> None:
+        super().__init__("The server is overloaded, and has stored and sent nothing")
+        self.headers = {"Retry-After": str(RETRY_SECONDS), "Access-Control-Expose-Headers": "Retry-After"}
+
+
+class Door:
+    def __init__(self, waiting: Callable[[], int]) -> None:
+        self._waiting = waiting
+        self._head_of_line, self._in_line, self._refused_at = Semaphore(), 0, -inf
+
+    def refuse_if_full(self, method: str, body: bytes) -> None:
+        room = SHORT_LINE if time.monotonic() < self._refused_at + CALM_SECONDS else LONG_LINE
+        if self._in_line >= room and _is_new_request(method, body):
+            raise self._refusal()
+
+    def admit(self, method: str, body: bytes) -> None:
+        if not ((self._in_line or self._waiting() >= BUSY) and _is_new_request(method, body)):
+            return
+        self.refuse_if_full(method, body)
+        self._in_line += 1
+        try:
+            with gevent.Timeout(WAIT_SECONDS, Overloaded()), self._head_of_line:
+                while self._waiting() >= BUSY:
+                    gevent.sleep(_LOOK_SECONDS)
+        except Overloaded:
+            raise self._refusal() from None
+        finally:
+            self._in_line -= 1
+
+    def _refusal(self) -> Overloaded:
+        self._refused_at = time.monotonic()
+        return Overloaded()
+
+
+def _is_new_request(method: str, body: bytes) -> bool:
+    if method != "confirm":
+        return False
+    with suppress(Fault):
+        return ConfirmBody.parse(body).request_id is None
+    return True
