@@ -4,10 +4,10 @@ bench: .venv/run.ok .venv-bench/ok .venv-peer/ok  ## Measure start-up, warm call
 	@$(BIN)/python -m bench
 	@$(BIN)/python -m bench.server
 
-bench-server: .venv-peer/ok  ## Measure only the self-hosted server; write build/bench-server.json
-	@$(BIN)/python -m bench.server
+bench-server: .venv-peer/ok  ## Measure only the self-hosted server; write build/bench-server.json (ONLY=confirmations)
+	@$(BIN)/python -m bench.server $(ONLY)
 
-trial: .venv/dev.ok  ## Kill two self-hosted servers and their PostgreSQL under load, for SECONDS=180
+trial: .venv/dev.ok  ## Kill and overload two self-hosted servers and their PostgreSQL, for SECONDS=180
 	TRIAL_SECONDS=$(or $(SECONDS),180) $(BIN)/pytest -s tests/server/test_trial.py
 
 bench-page: .venv/run.ok  ## Write the figures of the last `make bench` into the docs

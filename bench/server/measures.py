@@ -61,7 +61,7 @@ class Rig:
 
         await crowd(peer.running.port, partial(loads.peers_confirmation, self._outside), 1)
         whole = partial(loads.confirmation, self._outside)
-        figures = await _compare(partial(self._round, self._ours, whole, 10, _jobs_done), peers_round, "peer", rounds=3)
+        figures = await _compare(partial(self._round, self._ours, whole, 10, _jobs_done), peers_round, "peer", rounds=6)
         figures |= {"megabytes": _megabytes(self._ours), "peer_megabytes": _megabytes(peer)}
         peer.running.kill()
         return figures
@@ -82,6 +82,7 @@ class Rig:
             sides = (partial(self._round_without_timers, *side, seconds) for side in ((self._ours, few), (large, many)))
             compared = await _compare(next(sides), next(sides), "large", rounds=7)
             figures |= {f"{name}_slower": compared["ratio"], f"{name}_per_second": compared["large_per_second"]}
+            figures |= {f"{name}_{part}": compared[part] for part in ("pairs", "lowest", "highest")}
         return figures
 
     async def hanging(self) -> Figures:
@@ -158,9 +159,16 @@ class Rig:
 async def _compare(
     ours: Callable[[], Awaitable[Round]], theirs: Callable[[], Awaitable[Round]], name: str, rounds: int
 ) -> Figures:
-    pairs = [(await ours(), await theirs()) for _ in range(rounds)]
+    """The sides take turns to go first, so that neither always meets what the other has left behind."""
+    pairs = [
+        (await theirs(), await ours())[::-1] if place % 2 else (await ours(), await theirs()) for place in range(rounds)
+    ]
+    ratios = [one.per_second / other.per_second for one, other in pairs]
     return {
-        "ratio": round(median(one.per_second / other.per_second for one, other in pairs), 2),
+        "ratio": round(median(ratios), 2),
+        "pairs": rounds,
+        "lowest": round(min(ratios), 2),
+        "highest": round(max(ratios), 2),
         "per_second": round(median(one.per_second for one, _ in pairs)),
         f"{name}_per_second": round(median(other.per_second for _, other in pairs)),
         "cpu_ms": round(median(one.cpu_ms for one, _ in pairs), 2),
@@ -175,10 +183,7 @@ async def _jobs_done(side: Side) -> None:
 
 
 async def _jobs_dropped(side: Side) -> None:
-    while side.database.rows(
-        "WITH gone AS (DELETE FROM pgqueuer WHERE status = 'queued') SELECT FROM pgqueuer LIMIT 1"
-    ):
-        await asyncio.sleep(0.05)
+    side.database.rows("DELETE FROM pgqueuer")
     await _jobs_done(side)
 
 

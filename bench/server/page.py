@@ -15,22 +15,24 @@ TARGETS = (
     (
         ("confirmations", "ratio", 1.0, min),
         "Whole confirmations a second, over django-phone-verify's",
-        "{per_second} against {peer_per_second} a second; {cpu_ms} against {peer_cpu_ms} ms of CPU",
+        "{lowest} to {highest} in {pairs} pairs. {per_second} against {peer_per_second} a second; "
+        "{cpu_ms} against {peer_cpu_ms} ms of CPU",
     ),
     (
         ("verify", "ratio", 0.5, min),
         "`verify` a second, over a bare route's",
-        "{per_second} against {bare_per_second} a second; {cpu_ms} against {bare_cpu_ms} ms of CPU",
+        "{lowest} to {highest} in {pairs} pairs. {per_second} against {bare_per_second} a second; "
+        "{cpu_ms} against {bare_cpu_ms} ms of CPU",
     ),
     (
         ("million", "verify_slower", 1.2, max),
         "`verify` with a million requests, times slower",
-        "{verify_per_second} a second",
+        "{verify_lowest} to {verify_highest} in {verify_pairs} pairs. {verify_per_second} a second",
     ),
     (
         ("million", "confirm_slower", 1.2, max),
         "`confirm` with a million, times slower",
-        "{confirm_per_second} a second",
+        "{confirm_lowest} to {confirm_highest} in {confirm_pairs} pairs. {confirm_per_second} a second",
     ),
     (
         ("hanging", "p99_ms", 100, max),

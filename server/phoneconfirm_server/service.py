@@ -23,6 +23,7 @@ from phoneconfirm_server.postgres.storage import PostgresStorage
 from phoneconfirm_server.postgres.timer import JobTimer
 from phoneconfirm_server.secret_files import SECRETS
 from phoneconfirm_server.setup import Setup
+from phoneconfirm_server.waiting import wait
 from phoneconfirm_server.webhook import WebhookAnnouncer, WebhookSecret
 
 CONNECTIONS_PER_HOST = 50
@@ -49,7 +50,7 @@ class Service:
     def of(cls, setup: Setup) -> Self:
         server, web = setup.server, Web(CONNECTIONS_PER_HOST)
         settings, auth = CascadeParameters.read(setup.parameters), AuthParameters.read(setup.parameters)
-        database = Database(server.database, server.connections_per_worker, lifetime.statement, lifetime.shielded)
+        database = Database(server.database, server.connections_per_worker, lifetime.statement, lifetime.shielded, wait)
         storage = PostgresStorage(database)
         context = assemble(
             settings,

@@ -16,8 +16,9 @@ with prepared():
     from phoneconfirm.ports import Unavailable
     from phoneconfirm_server import lifetime
     from phoneconfirm_server.postgres.database import Database
+    from phoneconfirm_server.waiting import wait
 
-    database, stopped = Database(sys.argv[1], 3, lifetime.statement, lifetime.shielded), []
+    database, stopped = Database(sys.argv[1], 3, lifetime.statement, lifetime.shielded, wait), []
 
     def calls():
         for _ in range(20):

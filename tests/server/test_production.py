@@ -250,6 +250,14 @@ def test_a_read_only_database_is_not_taken_for_a_healthy_one(site, postgres):
     assert [each["status"] for each in findings if each["check"] == "Database"] == ["failed"]
 
 
+def test_with_no_webhook_a_confirmation_is_counted_and_its_event_dropped(site, postgres):
+    server = site.server(postgres.new_database(), Workers=1, WebhookUrl="")
+    server.running.wait()
+    confirmed(server)
+    eventually(lambda: samples(server).get(("phoneconfirm_confirmations_total", "call")) == 1)
+    assert samples(server)["phoneconfirm_overdue_seconds", "events"] == 0
+
+
 def test_a_timer_that_could_not_be_put_off_is_not_lost(site, postgres):
     database = postgres.new_database()
     server = site.server(database, Workers=1)

@@ -4,11 +4,11 @@ import time
 from functools import partial
 
 from phoneconfirm import trace
-from phoneconfirm.outcomes.announce import announce
+from phoneconfirm.outcomes.announce import announce, announce_together
 from phoneconfirm.outcomes.counting import Counting, count
 from phoneconfirm.usecases import records
 from phoneconfirm.usecases.escalate import wake
-from phoneconfirm_server.jobs.runner import AT_ONCE, PRESUMED_DEAD, Chore, Kind, Runner
+from phoneconfirm_server.jobs.runner import AT_ONCE, BATCH, PRESUMED_DEAD, Chore, Kind, Runner
 from phoneconfirm_server.postgres import changes, queue, sweep
 from phoneconfirm_server.postgres.storage import PostgresStorage
 from phoneconfirm_server.postgres.timer import WAKE
@@ -16,16 +16,17 @@ from phoneconfirm_server.service import Service
 
 
 def runner(service: Service) -> Runner:
-    kinds = {
-        WAKE: Kind(partial(_wake, service), longest_pause=5),
-        # The small batch keeps a backlog of events from closing the door to new requests.
-        "announce": Kind(partial(_announce, service), longest_pause=300, at_once=AT_ONCE // 2, batch=20),
-    }
+    kinds = {WAKE: Kind(partial(_wake, service), longest_pause=5)}
     chores = {
         "outcomes": Chore(partial(_count_outcomes, service), seconds=0.5),
         "sweep": Chore(lambda: sweep.sweep(service.database, time.time()), seconds=60),
         "handover": Chore(partial(_take_over, service), seconds=2),
     }
+    if service.server.webhook_url:
+        # The small batch keeps a backlog of events from closing the door to new requests.
+        kinds["announce"] = Kind(partial(_announce, service), longest_pause=300, at_once=AT_ONCE // 2, batch=10)
+    else:
+        chores["announce"] = Chore(partial(_count_confirmations, service), seconds=0.5)
     return Runner(service.database, kinds, chores)
 
 
@@ -40,6 +41,13 @@ def _announce(service: Service, request_id: str) -> None:
     request = records.find(service.context.requests, request_id)
     if request and request.phone:
         announce(service.announcer, request)
+
+
+def _count_confirmations(service: Service) -> bool:
+    """With nobody to tell, events are good only for the metrics, and need no job each."""
+    requests = queue.drop_events(service.database, BATCH)
+    announce_together(lambda _: None, (request for request in requests if request.phone))
+    return len(requests) == BATCH
 
 
 def _take_over(service: Service) -> bool:

@@ -4,10 +4,12 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
+from functools import cached_property
 from math import inf
 from typing import Any, Protocol, Self
 
 import psycopg
+from psycopg.abc import PQGen
 from psycopg.rows import RowFactory, tuple_row
 from psycopg_pool import ConnectionPool, PoolTimeout
 
@@ -59,6 +61,11 @@ class Statements(Protocol):
 class _Connection(psycopg.Connection[Any]):
     has_own_session = False
 
+    @cached_property
+    def _cursors(self) -> dict[object, tuple[str, psycopg.RawCursor[Any]]]:
+        """A cursor keeps its converters for as long as it is given the very same string."""
+        return {}
+
     def set_up(self) -> None:
         """A pooler may run each transaction in another session, and so makes up the process id that it tells us."""
         self.has_own_session = self.rows("SELECT pg_backend_pid()") == [(self.info.backend_pid,)]
@@ -70,7 +77,10 @@ class _Connection(psycopg.Connection[Any]):
         self.execute(_BEGIN, prepare=False)
 
     def rows(self, query: str, values: Sequence[object] = (), shape: RowFactory[Any] = tuple_row) -> list[Any]:
-        cursor = psycopg.RawCursor(self, row_factory=shape).execute(query, values or None)
+        if (query, shape) not in self._cursors:
+            self._cursors[query, shape] = query, psycopg.RawCursor(self, row_factory=shape)
+        query, cursor = self._cursors[query, shape]
+        cursor.execute(query, values or None)
         return [] if cursor.rownumber is None else cursor.fetchall()
 
     def was_hung_up(self) -> bool:
@@ -88,9 +98,17 @@ class Database:
 
     `guard` is entered around each one, and may interrupt it. `shield` is entered for as long as a connection is asked
     for or held, and must keep every other interruption away: one that lands in the pool loses a connection for good.
+    `wait` takes the place of psycopg's way to wait on a socket.
     """
 
-    def __init__(self, url: str, connections: int = 4, guard: Guard = nullcontext, shield: Guard = nullcontext) -> None:
+    def __init__(
+        self,
+        url: str,
+        connections: int = 4,
+        guard: Guard = nullcontext,
+        shield: Guard = nullcontext,
+        wait: Callable[[PQGen[Any], int], Any] | None = None,
+    ) -> None:
         self.waiting = self.holding = 0  # callers who have no connection yet, and who have one
         self._guard, self._shield = guard, shield
         self._failure: str | None = None  # of the last try to connect
@@ -98,6 +116,9 @@ class Database:
         database = self
 
         class Connection(_Connection):
+            def wait(self, gen: PQGen[Any], *arguments: Any, **options: Any) -> Any:
+                return wait(gen, self.pgconn.socket) if wait else super().wait(gen, *arguments, **options)
+
             @classmethod
             def connect(cls, *arguments: Any, **options: Any) -> Self:
                 try:

@@ -6,7 +6,9 @@ The table is PgQueuer's, since earlier releases ran their jobs with that, and on
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from phoneconfirm.rules.request import Request
 from phoneconfirm_server.postgres.database import Statements
+from phoneconfirm_server.postgres.storage import REQUESTS
 
 # Neither commit waits for the disk: a crash can only bring a job back, and each is safe to repeat.
 _TAKE = """
@@ -25,6 +27,16 @@ _SETTLE = """
         WHERE id = ANY ($2::bigint[])
     )
     SELECT set_config('synchronous_commit', 'off', true)
+"""
+_DROP_EVENTS = """
+    WITH dropped AS (
+        DELETE FROM pgqueuer WHERE id = ANY (ARRAY(
+            SELECT id FROM pgqueuer WHERE entrypoint = 'announce' AND status = 'queued' AND execute_after <= now()
+            ORDER BY execute_after LIMIT $1 FOR UPDATE SKIP LOCKED
+        ))
+        RETURNING convert_from(payload, 'UTF8')::json ->> 'request_id' AS request_id
+    )
+    SELECT format, record FROM requests WHERE id = ANY (ARRAY(TABLE dropped))
 """
 _FREE = """
     UPDATE pgqueuer SET status = 'queued', queue_manager_id = NULL
@@ -48,6 +60,11 @@ def settle(database: Statements, waits: Mapping[Job, float | None]) -> None:
     ended = [job.id for job, wait in waits.items() if wait is None]
     later = {job: float(wait) for job, wait in waits.items() if wait is not None}
     database.rows(_SETTLE, ended, [job.id for job in later], list(later.values()), [job.attempts for job in later])
+
+
+def drop_events(database: Statements, most: int) -> list[Request]:
+    """Gives the requests that they were to tell of."""
+    return [REQUESTS.record(*row) for row in database.rows(_DROP_EVENTS, most)]
 
 
 def free_abandoned(database: Statements, silent_seconds: float) -> None:

@@ -75,7 +75,8 @@ def test_the_work_that_was_waiting_gets_done(database):
     )
     announcer = SimpleNamespace(announce=lambda request, _: announced.append(request.id))
     context = replace(cascade.context, requests=storage.requests())
-    jobs = runner(SimpleNamespace(database=database, context=context, announcer=announcer))
+    server = SimpleNamespace(webhook_url="https://example.com/")
+    jobs = runner(SimpleNamespace(server=server, database=database, context=context, announcer=announcer))
 
     jobs.chores["outcomes"].work()
     (tally,) = storage.tallies().between(0, 2**40)
