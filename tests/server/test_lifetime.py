@@ -21,6 +21,7 @@ from phoneconfirm_server.postgres.database import STATEMENT_SECONDS, Database
 from phoneconfirm_server.web import door
 from phoneconfirm_server.web.call import BODY_SECONDS
 from phoneconfirm_server.web.gunicorn import WEB_SERVER
+from tests.deploy.commands import ROOT
 
 
 def test_a_lifetime_has_room_for_the_providers_and_ends_before_a_claim():
@@ -31,6 +32,8 @@ def test_a_stop_waits_for_the_slowest_call_and_systemd_waits_for_the_stop():
     unit = (files("phoneconfirm_server") / "deploy/phoneconfirm.service").read_text()
     slowest = BODY_SECONDS + exchange.TIMEOUT_SECONDS + door.WAIT_SECONDS + lifetime.SECONDS
     assert slowest < WEB_SERVER["graceful_timeout"] < int(re.search(r"TimeoutStopSec=(\d+)", unit)[1])
+    compose = (ROOT / "compose.yaml").read_text()
+    assert WEB_SERVER["graceful_timeout"] < int(re.search(r"stop_grace_period: (\d+)s", compose)[1])
 
 
 def test_one_that_waits_is_stopped_whatever_it_catches(monkeypatch):

@@ -38,14 +38,19 @@ def test_make_run_has_what_pyproject_asks_for(name):
     assert pins("run.txt")[name] in DECLARED[name].specifier
 
 
-@pytest.mark.parametrize("name", ["layer.txt", "desk.txt", "run.txt"])
+@pytest.mark.parametrize("name", ["layer.txt", "desk.txt", "image.txt", "run.txt"])
 def test_the_tests_run_on_the_versions_that_are_shipped(name):
     assert pins(name).items() <= pins("dev.txt").items()
 
 
-@pytest.mark.parametrize("name", ["layer.txt", "desk.txt", "sam.txt"])
+@pytest.mark.parametrize("name", ["layer.txt", "desk.txt", "image.txt", "sam.txt"])
 def test_what_a_deployment_installs_is_hashed(name):
     assert set(re.findall(r"^([\w.-]+)==.*\n +--hash=sha256:", text(name), re.MULTILINE)) == pins(name).keys() != set()
+
+
+def test_the_image_lacks_only_what_serves_aws_or_simulates():
+    left_out = {"apig-wsgi", "aws-lambda-powertools", "flask-cors", "moto"}
+    assert DECLARED.keys() - pins("image.txt").keys() == left_out
 
 
 def test_the_desk_repeats_nothing_of_the_layer():

@@ -54,3 +54,5 @@ def main() -> None:
         app()
     except UserError as error:
         sys.exit(f"phoneconfirm: {error}")
+    except ModuleNotFoundError as error:
+        sys.exit(f"phoneconfirm: {error.name} is not installed. The image leaves out what stands in for AWS")
