@@ -17,10 +17,10 @@ NODE_PACKAGES := $(shell node -e 'process.exit(parseInt(process.versions.node) <
 	&& command -v npm >/dev/null && echo $(dir $(wildcard tests/*/package-lock.json clients/*/package-lock.json)))
 
 .NOTPARALLEL:
-.PHONY: help node-modules element package run demo test test-deploy lint format settings openapi validate build deploy preflight lock clean
+.PHONY: help node-modules element package run demo test test-deploy test-image test-prometheus lint format settings openapi validate build deploy preflight lock clean
 
 help:  ## Show this list
-	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-12s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-16s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
 
 # The origin is that of examples/signup.
 run: .venv/run.ok  ## Serve the API, the simulators and the playground on 127.0.0.1 (PORT=8080)
@@ -34,6 +34,12 @@ test: .venv/dev.ok node-modules  ## Run the tests
 
 test-deploy: .venv/dev.ok .venv-sam/ok .venv-ministack/ok .venv-runtime/ok  ## Test the build, the wheel, and a deployment to MiniStack
 	$(BIN)/pytest tests/deploy
+
+test-image: .venv/dev.ok .venv-image-base/ok  ## Build the image and confirm a number through it (needs root, buildah and debootstrap)
+	$(BIN)/pytest -s tests/operating/test_image.py
+
+test-prometheus: .venv/dev.ok  ## Run the dashboard's queries and the alerts in a real Prometheus, against a server with faults
+	NO_SKIPS=1 $(BIN)/pytest -s tests/operating/test_prometheus.py
 
 lint: .venv/dev.ok node-modules  ## Check style, types and the direction of imports
 	$(BIN)/ruff check .
@@ -83,6 +89,8 @@ lock: $(UV)  ## Pin the dependencies again (UPGRADE=1 takes the newest versions)
 	$(LOCK) $(LAMBDA) --generate-hashes requirements/layer.in -c requirements/run.txt -o requirements/layer.txt
 	$(LOCK) $(LAMBDA) --generate-hashes requirements/desk.in -c requirements/run.txt -o requirements/desk.txt \
 		--no-annotate $$(sed -n 's/==.*//p' requirements/layer.txt | sed 's/^/--no-emit-package /')
+	$(LOCK) --python-platform linux --python-version 3.11 --generate-hashes requirements/image.in -c requirements/run.txt \
+		-o requirements/image.txt
 	$(LOCK) $(ANY_MACHINE) --generate-hashes requirements/sam.in -o requirements/sam.txt
 	$(LOCK) $(ANY_MACHINE) requirements/ministack.in -o requirements/ministack.txt
 	$(LOCK) $(ANY_MACHINE) requirements/runtime.in -o requirements/runtime.txt
@@ -119,6 +127,12 @@ $(UV):
 .venv-ministack/ok .venv-runtime/ok: .venv-%/ok: requirements/%.txt | $(UV)
 	python="$$($(BIN)/python -B layers/cascade/find_python.py)" && $(UV) venv --quiet --clear --python "$$python" $(@D)
 	$(UV) pip sync --quiet --python $(@D) $<
+	@touch $@
+
+# What the image's base is made from, for a machine that reaches no registry.
+.venv-image-base/ok:
+	rm -rf $(@D) && debootstrap --variant=minbase bookworm $(@D)
+	rm $(@D)/var/cache/apt/archives/*.deb
 	@touch $@
 
 -include bench/bench.mk

@@ -50,3 +50,8 @@ def _driver() -> dict[str, Any]:  # noqa: C901 (its classes' methods are counted
             await super().log_jobs([entry for entry in job_status if entry[1] == "successful"])
 
     return {"PollingDriver": PollingDriver, "PollingQueries": PollingQueries}
+
+
+@TABLE.wraps("web.call")
+def _call() -> dict[str, Any]:
+    return {"MOST_DISCARDED": 10 * 1024 * 1024}

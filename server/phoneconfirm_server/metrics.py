@@ -11,6 +11,7 @@ from prometheus_client.multiprocess import MultiProcessCollector
 from pydantic.alias_generators import to_snake
 
 from phoneconfirm.rules.limits import Limit
+from phoneconfirm.rules.request import Channel
 from phoneconfirm.trace import Measurement, Metric, Trace
 
 PREFIX = "phoneconfirm_"
@@ -51,18 +52,25 @@ def count(counter: Counter, *labels: str) -> None:
 def start_at_zero(routes: Iterable[str], kinds_of_job: Iterable[str], providers: Iterable[str]) -> None:
     """Prometheus sees no increase in a counter that is born at one, so an alarm would miss the first of its kind."""
     for route in routes:
-        for status in (500, 503):
+        for status in (200, 500, 503):
             _answers(route, status)
     for kind in kinds_of_job:
         JOB_FAILURES.labels(kind)
-    for provider in providers:
-        _series(Metric.PROVIDER_FAILURES, (("Provider", provider),))
-    for limit in Limit:
-        _series(Metric.REFUSALS, (("Limit", limit),))
-    for metric in (Metric.REQUESTS, Metric.MESSAGES, Metric.WRONG_CODES, Metric.AUTH_FAILURES):
-        _series(metric, ())
-    for metric in (Metric.PROVIDER_ACCOUNT_PROBLEMS, Metric.SECONDS_TO_CONFIRM):
-        _series(metric, ())
+    dimensions: dict[Metric, tuple[str, list[str]]] = {
+        Metric.SENDS: ("Channel", [*Channel]),
+        Metric.CONFIRMATIONS: ("Channel", [*Channel, "support"]),
+        Metric.REFUSALS: ("Limit", [*Limit]),
+        **dict.fromkeys((Metric.PROVIDER_FAILURES, Metric.PROVIDER_LATENCY), ("Provider", [*providers])),
+    }
+    for metric in Metric:
+        name, values = dimensions.get(metric, ("", []))
+        for value in values or [""]:
+            _series(metric, ((name, value),) if name else ())
+
+
+def series_name(metric: Metric) -> str:
+    """Without the prefix, and the ending that Prometheus gives its kind."""
+    return _TIMES[metric][0] if metric in _TIMES else to_snake(metric)
 
 
 def scrape(gauges: Iterable[GaugeMetricFamily]) -> bytes:
@@ -117,10 +125,9 @@ def _series(metric: Metric, labels: Labels) -> Counter | Gauge | Histogram:
 
 @cache
 def _family(metric: Metric, labels: tuple[str, ...]) -> Counter | Gauge | Histogram:
-    meaning = f"The metric {metric} of the runbook"
+    name, meaning = PREFIX + series_name(metric), f"The metric {metric} of the runbook"
     if metric in _LEVELS:
-        return Gauge(PREFIX + to_snake(metric), meaning, labels, multiprocess_mode=_LEVELS[metric][0], registry=None)
+        return Gauge(name, meaning, labels, multiprocess_mode=_LEVELS[metric][0], registry=None)
     if metric in _TIMES:
-        name, _, buckets = _TIMES[metric]
-        return Histogram(PREFIX + name, meaning, labels, buckets=buckets, registry=None)
-    return Counter(PREFIX + to_snake(metric), meaning, labels, registry=None)
+        return Histogram(name, meaning, labels, buckets=_TIMES[metric][2], registry=None)
+    return Counter(name, meaning, labels, registry=None)

@@ -4,12 +4,14 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from phoneconfirm_server.dashboard import dashboard
+
 _PACKAGE = Path(__file__).parent
-# A wheel holds copies of the project's files that pyproject.toml lists.
-PROJECT = _PACKAGE / "project" if (_PACKAGE / "project").is_dir() else _PACKAGE.parents[1]
+LINKED = _PACKAGE / "linked"  # links to files elsewhere in the project, of which a wheel holds copies
 
 
 SAMPLES: dict[str, Callable[[], str]] = {
     **{path.name: partial(path.read_text, encoding="utf-8") for path in sorted((_PACKAGE / "deploy").iterdir())},
-    "requirements.txt": partial((PROJECT / "requirements/run.txt").read_text, encoding="utf-8"),
+    "grafana.json": partial(dashboard, LINKED / "monitoring.yaml"),
+    "requirements.txt": partial((LINKED / "run.txt").read_text, encoding="utf-8"),
 }

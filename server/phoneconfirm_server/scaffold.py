@@ -13,13 +13,13 @@ from phoneconfirm.config.secrets import KeySecret
 from phoneconfirm_server import webhook
 from phoneconfirm_server.oddities import ONLY_ON_AWS
 from phoneconfirm_server.parameters import ServerParameters
-from phoneconfirm_server.samples import PROJECT
+from phoneconfirm_server.samples import LINKED
 from phoneconfirm_server.secret_files import SECRETS, SecretFiles
 from phoneconfirm_server.setup import PARAMETERS_FILE, SECRETS_FOLDER, SERVER_FILE
 
 # For a database and a reverse proxy on the same machine.
 _SUGGESTED = {"Database": "postgresql:///phoneconfirm", "Proxies": "127.0.0.1"}
-_PRODUCTION = PROJECT / "parameters/prod.yaml"
+_PRODUCTION = LINKED / "prod.yaml"
 _COMMENTED = re.compile(r"((?:^#.*\n)*)^(\w+):", re.MULTILINE)
 _ONE_CONTRACT = "# Each channel needs a contract with its provider. With one for SMS alone, write `Channels: sms`.\n"
 

@@ -34,6 +34,7 @@ def test_serve_has_the_api_the_playground_and_the_desk(command, tmp_path):
 
 def test_the_server_has_its_command_its_samples_and_its_migrations(command, tmp_path):
     assert "ExecStart" in run(command.with_name("phoneconfirm-server"), "sample", "phoneconfirm.service", cwd=tmp_path)
+    assert "panels" in run(command.with_name("phoneconfirm-server"), "sample", "grafana.json", cwd=tmp_path)
     assert "gunicorn==" in run(command.with_name("phoneconfirm-server"), "sample", "requirements.txt", cwd=tmp_path)
     run(command.with_name("phoneconfirm-server"), "init", tmp_path / "new", cwd=tmp_path)
     assert "Routing: healthy" in (tmp_path / "new/parameters.yaml").read_text()

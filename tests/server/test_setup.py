@@ -14,12 +14,12 @@ from phoneconfirm.ports import Unavailable, UserError
 from phoneconfirm_server import oddities
 from phoneconfirm_server.parameters import ServerParameters
 from phoneconfirm_server.preflight import whats_missing
-from phoneconfirm_server.samples import PROJECT
 from phoneconfirm_server.scaffold import scaffold
 from phoneconfirm_server.secret_files import SECRETS, SecretFiles, variable
 from phoneconfirm_server.setup import Setup, variable_of
 from phoneconfirm_server.web.forwarding import caller_address
 from phoneconfirm_tools.commands.options import find_target
+from tests.deploy.commands import ROOT
 from tests.kit.command import phoneconfirm
 
 SERVER = {"Database": "postgresql:///phoneconfirm", "PublicUrl": "https://confirm.example.com"}
@@ -205,7 +205,7 @@ def test_check_warns_of_what_has_no_effect_and_shows_no_key(folder, monkeypatch)
 
 def test_init_writes_the_production_values_and_leaves_little_to_fill_in(tmp_path):
     scaffold(tmp_path)
-    production = file.read(PROJECT / "parameters/prod.yaml")
+    production = file.read(ROOT / "parameters/prod.yaml")
     wanted = {name: value for name, value in production.items() if name not in oddities.ONLY_ON_AWS}
     assert {"Routing": "healthy"}.items() <= wanted.items() <= file.read(tmp_path / "parameters.yaml").items()
     filled_in = {variable_of(name): value for name, value in (SERVER | PARAMETERS).items()} | ENVIRONMENT
@@ -213,5 +213,5 @@ def test_init_writes_the_production_values_and_leaves_little_to_fill_in(tmp_path
 
 
 def test_both_commands_have_the_npm_packages_version():
-    declared = json.loads((PROJECT / "clients/js/package.json").read_text())["version"]
+    declared = json.loads((ROOT / "clients/js/package.json").read_text())["version"]
     assert [run("--version").stdout.split()[1], phoneconfirm("--version").out.split()[1]] == [declared, declared]

@@ -65,32 +65,32 @@ groups:
         expr: sum by (job, kind) (increase(phoneconfirm_job_failures_total{kind!="announce"}[5m])) >= 5
         annotations:
           summary: Jobs of the kind {{ $labels.kind }} keep failing.
-          runbook: docs/server.md#alarms
+          runbook: docs/runbook.md#workflow-failures
       - alert: WorkflowThrottled
         expr: max by (job) (phoneconfirm_overdue_seconds{kind="timers"}) > 10
         for: 1m
         annotations:
           summary: Timers are running late.
-          runbook: docs/server.md#alarms
+          runbook: docs/runbook.md#workflow-throttling
       - alert: DeadLetters
         expr: max by (job) (phoneconfirm_overdue_seconds{kind="events"}) > 900
         annotations:
           summary: A PhoneConfirmed event has not been taken for a quarter of an hour.
-          runbook: docs/server.md#alarms
+          runbook: docs/runbook.md#dead-letters
       - alert: OutcomesLate
         expr: max by (job) (phoneconfirm_overdue_seconds{kind="outcomes"}) > 300
         annotations:
           summary: Outcomes are counted five minutes late, so routing is blind.
-          runbook: docs/server.md#alarms
+          runbook: docs/runbook.md#outcomes-are-late
       - alert: DatabaseDown
         expr: phoneconfirm_database_up == 0
         for: 1m
         annotations:
           summary: A server can't write to PostgreSQL.
-          runbook: docs/server.md#alarms
+          runbook: docs/runbook.md#the-database-is-down
       - alert: ServerDown
         expr: up{job="phoneconfirm"} == 0
         for: 1m
         annotations:
           summary: A server does not answer.
-          runbook: docs/server.md#alarms
+          runbook: docs/runbook.md#a-server-is-down
