@@ -17,7 +17,8 @@ from phoneconfirm.ports import Unavailable
 from phoneconfirm.rules.transitions import LEASE_SECONDS
 from phoneconfirm.usecases.context import PROVIDER_SECONDS_PER_CALL
 from phoneconfirm_server import lifetime
-from phoneconfirm_server.postgres.database import STATEMENT_SECONDS, Database
+from phoneconfirm_server.postgres.database import STATEMENT_SECONDS, Database, DatabaseUnavailable
+from phoneconfirm_server.waiting import wait
 from phoneconfirm_server.web import door
 from phoneconfirm_server.web.call import BODY_SECONDS
 from phoneconfirm_server.web.gunicorn import WEB_SERVER
@@ -66,3 +67,13 @@ def test_no_time_out_loses_a_connection_wherever_it_lands(postgres):
     command = [sys.executable, "-m", "tests.kit.stampede", postgres.new_database()]
     stopped, connections = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
     assert (stopped > 100, connections) == (True, 3)
+
+
+def test_when_one_connection_gives_no_answer_the_others_are_replaced_too(postgres):
+    """As after a failover from a machine that is cut off."""
+    with closing(Database(postgres.new_database(), 2, wait=wait)) as database:
+        with database.transaction() as first:
+            old = first.rows("SELECT pg_backend_pid()") + database.rows("SELECT pg_backend_pid()")
+        with pytest.raises(Unavailable, match="no answer"), gevent.Timeout(0.05, DatabaseUnavailable("no answer")):
+            database.rows("SELECT pg_sleep(1)")
+        assert [database.rows("SELECT pg_backend_pid()")[0] in old for _ in range(3)] == [False] * 3

@@ -1,6 +1,7 @@
 """More work than a server can do: new requests, events that nobody takes, and a worker that is stuck."""
 
 import socket
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
@@ -11,6 +12,7 @@ import pytest
 import urllib3
 from werkzeug.test import Client
 
+from bench.server.running import Running
 from phoneconfirm.ports import Unavailable
 from phoneconfirm_server.jobs.runner import Chore, Runner
 from phoneconfirm_server.postgres import database as pool
@@ -19,7 +21,7 @@ from phoneconfirm_server.web import door, operations
 from phoneconfirm_server.web.door import BUSY, LONG_LINE, SHORT_LINE, Door, Overloaded
 from tests.kit.app import PATIENCE_SECONDS, App, eventually
 from tests.kit.postgres import value
-from tests.kit.servers import Site
+from tests.kit.servers import ProductionServer, Site
 
 NEW = b'{"phone": "79990001122"}'
 
@@ -177,3 +179,19 @@ class TestHealth:
         assert self.health(database, jobs) == 200
         gevent.sleep(0)
         assert self.health(database, jobs) == 503
+
+    def test_a_worker_that_is_stuck_makes_way_for_a_new_one(self, postgres, tmp_path):
+        doomed = """if True:
+            from phoneconfirm_server.process import prepared
+            with prepared():
+                from phoneconfirm_server import cli
+                from phoneconfirm_server.jobs.runner import Runner
+                Runner.has_died = True
+                cli.run()
+        """
+        with Site(tmp_path) as site:
+            server = ProductionServer(site, postgres.new_database(), {"Workers": 1})
+            command = [sys.executable, "-c", doomed, "run", server.folder]
+            (running := Running(command, 0, server.running.log, {"TMPDIR": str(tmp_path)})).start()
+            site.callback(running.kill)
+            eventually(lambda: server.log.count("stopped running its jobs") > 1)
