@@ -786,6 +786,10 @@ Resources:
                 Action: ["dynamodb:GetItem", "dynamodb:UpdateItem"]
                 Resource: !GetAtt Table.Arn
                 Condition: { "ForAllValues:StringLike": { "dynamodb:LeadingKeys": ["request#*", "ledger#*", "blocks#*", "session#*"] } }
+              - Effect: Allow
+                Action: dynamodb:GetItem
+                Resource: !GetAtt Table.Arn
+                Condition: { "ForAllValues:StringLike": { "dynamodb:LeadingKeys": ["count#account#*"] } }
               - { Effect: Allow, Action: "dynamodb:Query", Resource: !Sub "${Table.Arn}/index/*" }
               - Effect: Allow
                 Action: ["dynamodb:GetItem", "dynamodb:BatchGetItem"]
@@ -823,6 +827,10 @@ Resources:
             Action: ["dynamodb:GetItem", "dynamodb:UpdateItem"]
             Resource: !GetAtt Table.Arn
             Condition: { "ForAllValues:StringLike": { "dynamodb:LeadingKeys": ["request#*", "ledger#*", "blocks#*"] } }
+          - Effect: Allow
+            Action: dynamodb:GetItem
+            Resource: !GetAtt Table.Arn
+            Condition: { "ForAllValues:StringLike": { "dynamodb:LeadingKeys": ["count#account#*"] } }
           - { Effect: Allow, Action: "dynamodb:Query", Resource: !Sub "${Table.Arn}/index/*" }
           - { Effect: Allow, Action: "secretsmanager:GetSecretValue", Resource: [!Ref HashSecret, !Ref SupportSecret] }
           - Effect: Allow

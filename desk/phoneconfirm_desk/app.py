@@ -1,5 +1,6 @@
 """The desk as a WSGI application. It works under any path, which it takes from SCRIPT_NAME."""
 
+import secrets
 from hashlib import sha256
 from pathlib import Path
 
@@ -16,7 +17,7 @@ from phoneconfirm.support.refusals import Refused
 from phoneconfirm_desk import cookies, language
 from phoneconfirm_desk.backing import Backing
 from phoneconfirm_desk.guard import guard
-from phoneconfirm_desk.pages import history, report, requests, sign_in, subjects
+from phoneconfirm_desk.pages import blocks, history, report, requests, sign_in, subjects
 from phoneconfirm_desk.showing import problem
 
 HEADERS = {
@@ -36,7 +37,7 @@ def create_app(backing: Backing) -> flask.Flask:
     """It writes no log itself. Whoever mounts it records a trace around each call, and writes that out."""
     app = flask.Flask(__name__)
     app.config.update(BACKING=backing, MAX_CONTENT_LENGTH=MAX_FORM_BYTES, SEND_FILE_MAX_AGE_DEFAULT=30 * DAY)
-    for part in (sign_in, requests, subjects, history, report):
+    for part in (sign_in, requests, subjects, blocks, history, report):
         app.register_blueprint(part.routes)
     app.before_request(language.choose)
     app.before_request(guard)
@@ -56,6 +57,7 @@ def create_app(backing: Backing) -> flask.Flask:
         say=language.say,
         can_say=language.can_say,
         languages=language.LANGUAGES,
+        new_form_id=lambda: secrets.token_urlsafe(9),
         take_cookie=cookies.take,
         provider_name=backing.provider_name,
         policy=backing.policy,

@@ -8,7 +8,7 @@ import flask
 from phoneconfirm_desk import cookies
 
 _COOKIE = "draft"
-_FIELDS = ("act", "reason", "period", "typed", "account")
+_FIELDS = ("act", "reason", "period", "tag", "typed", "account")
 
 
 def keep() -> None:

@@ -7,7 +7,7 @@ from phoneconfirm_desk import drafts, visit
 from phoneconfirm_desk.showing import go_to, here, problem
 
 OPEN_TO_ALL = {"static", "sign_in.offer", "sign_in.start", "sign_in.finish"}
-POSTS_THAT_CHANGE_NOTHING = {"requests.search", "subjects.find_account", "sign_in.sign_out"}
+POSTS_THAT_CHANGE_NOTHING = {"requests.search", "subjects.find_account", "history.narrow", "sign_in.sign_out"}
 
 
 def guard() -> ResponseReturnValue | None:

@@ -45,7 +45,8 @@ def can_say(key: str) -> bool:
 
 
 def refusal(refused: Refused) -> str:
-    return say(f"refusal.{refused.why.name.lower()}", **refused.details)
+    details = {name: typed(value) if isinstance(value, str) else value for name, value in refused.details.items()}
+    return say(f"refusal.{refused.why.name.lower()}", **details)
 
 
 def typed(text: str) -> str:

@@ -6,6 +6,7 @@ from flask.typing import ResponseReturnValue
 from phoneconfirm_desk import cookies
 
 NOTICE_SECONDS = 60
+PATIENCE_SECONDS = 8  # for work that has no bound of its own. The gateway gives a page 29
 
 
 def go_to(address: str, notice: str) -> ResponseReturnValue:
@@ -19,11 +20,15 @@ def here() -> str:
     return flask.request.full_path.removesuffix("?")
 
 
+def skipped() -> int:
+    """How many rows the pages before this one hold."""
+    return max(0, flask.request.args.get("skip", 0, type=int))
+
+
 def problem(name: str, status: int, detail: str = "") -> ResponseReturnValue:
     return flask.render_template("problem.html", name=name, detail=detail), status
 
 
 def download(name: str, text: str) -> ResponseReturnValue:
-    """Without the byte-order mark, Excel would not read the Russian."""
     headers = {"Content-Disposition": f'attachment; filename="{name}"'}
-    return flask.Response("\N{ZERO WIDTH NO-BREAK SPACE}" + text, headers=headers, mimetype="text/csv")
+    return flask.Response(text, headers=headers, mimetype="text/csv")

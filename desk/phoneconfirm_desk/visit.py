@@ -37,16 +37,29 @@ class Visit:
         return hmac.compare_digest(digest(form_token), digest(self.form_token))
 
     def seal(self, subject: Subject) -> str:
-        """A stand-in for an address. Nobody without this browser's cookie can read it."""
-        text = f"n{subject.phone}" if isinstance(subject, Number) else f"a{subject.name}"
-        return self._cipher.encrypt(text.encode()).decode().rstrip("=")
+        return self._sealed(f"n{subject.phone}" if isinstance(subject, Number) else f"a{subject.name}")
 
     def unseal(self, sealed: str) -> Subject | None:
+        if phone := self._opened("n", sealed):
+            return Number(phone)
+        return Account(name) if (name := self._opened("a", sealed)) else None
+
+    def seal_operator(self, name: str) -> str:
+        return self._sealed(f"o{name}")
+
+    def unseal_operator(self, sealed: str) -> str | None:
+        return self._opened("o", sealed)
+
+    def _sealed(self, text: str) -> str:
+        """A stand-in for an address. Nobody without this browser's cookie can read it."""
+        return self._cipher.encrypt(text.encode()).decode().rstrip("=")
+
+    def _opened(self, kind: str, sealed: str) -> str | None:
         try:
             text = self._cipher.decrypt(sealed + "=" * (-len(sealed) % 4)).decode()
         except (InvalidToken, ValueError):
             return None
-        return Number(text[1:]) if text.startswith("n") else Account(text[1:])
+        return text[1:] if text.startswith(kind) else None
 
     @property
     def _cipher(self) -> Fernet:

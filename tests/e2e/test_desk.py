@@ -122,17 +122,19 @@ def test_an_agent_finds_a_stranded_request_and_confirms_it_by_keyboard(browser, 
     assert [entry["act"] for entry in entries] == ["look-up", "look-up", "confirm", "look-up", "look-up"]
 
 
-def test_the_queue_and_the_trail_fit_a_phone(browser, stack):
+def test_the_queue_the_trail_and_the_funnel_fit_a_phone(browser, stack):
     app = stranded(stack)
     phoneconfirm("support", "block", app.phone, "--reason", REASON, "--for", "1h", "--port", port_of(stack))
     with visiting(browser, stack) as (page, _, _):
-        page.set_viewport_size({"width": 375, "height": 700})
+        page.set_viewport_size({"width": 320, "height": 700})
         page.goto(f"{stack.url}/desk")
         sign_in(page, "agent")
         expect(page.get_by_role("searchbox")).to_be_visible()
-        for path in ("/", "/history"):
+        eventually(lambda: page.goto(f"{stack.url}/desk/report") and page.locator(".funnel").count())
+        for path, card in (("/", ".scrolls"), ("/history", ".scrolls"), ("/report", ".scrolls:has(.funnel)")):
             page.goto(f"{stack.url}/desk{path}?lang=ru")
-            assert page.locator(".scrolls").evaluate("card => card.scrollWidth - card.clientWidth") == 0
+            for box in ("html", card):
+                assert page.locator(box).evaluate("box => box.scrollWidth - box.clientWidth") == 0
 
 
 def test_an_address_in_cyrillic_leads_to_the_sign_in(stack):

@@ -61,6 +61,14 @@ def test_csv_leaves_an_unknown_price_empty(stack):
     ]
 
 
+def test_excel_gets_a_byte_order_mark_semicolons_and_decimal_commas(stack):
+    out = report(stack, "--excel").out
+    assert (out[0], [row["roubles"] for row in csv.DictReader(io.StringIO(out), delimiter=";")]) == (
+        "\ufeff",
+        ["", "1,6"],
+    )
+
+
 def test_the_table_shows_the_funnel_what_is_unknown_and_the_order(stack):
     lines = [" ".join(line.split()) for line in report(stack).out.splitlines()]
     assert {"Confirmed 2 66.7", "all 1. smsaero-push as configured", "At a list price: 2 messages."} <= set(lines)

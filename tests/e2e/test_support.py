@@ -61,7 +61,7 @@ def test_list_has_the_stranded_requests_alone_newest_first(stack, support):
     assert live.request_id not in listed
 
     table = support("list", "--limit", 1).out
-    assert re.search(rf"\+{newer.phone} +{newer.account} +{newer.request_id} +every provider refused\n", table)
+    assert re.search(rf"\+{newer.phone} +{newer.account} +{newer.request_id} +every provider refused +\d{{4}}-", table)
     assert older.request_id not in table
     assert "A higher --limit shows older ones" in table
 

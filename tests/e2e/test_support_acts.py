@@ -45,7 +45,7 @@ def test_a_number_is_blocked_and_unblocked(stack, support):
     assert blocked == {"phone": f"+{app.phone}", "account": None, "until": None}
     gets(app, error="delivery_failed")
     assert re.search(
-        "blocked by support until lifted.*support has blocked the number", support("show", app.phone).out, re.S
+        "blocked by support until lifted.*support had blocked the number", support("show", app.phone).out, re.S
     )
     assert "the block is lifted" in support("unblock", app.phone, *WHY).out
     gets(app, result="ok")
@@ -106,6 +106,39 @@ def test_audit_tells_who_did_what(stack, support):
     )
     *_, row = csv.DictReader(io.StringIO(support("audit", app.phone, "--csv").out))
     assert (row["act"], row["reason"]) == ("block", "'=1+1 [bold] [2J")
+
+
+def test_audit_is_narrowed_and_written_for_excel_and_says_what_it_left_out(stack, support):
+    for _ in range(2):
+        support("block", App(stack).phone, *WHY)
+    support("list")
+    assert support("audit", "--operator", "nobody", "--json").json["entries"] == []
+    assert support("audit", "--until", "1h", "--json").json["entries"] == []
+    run = support("audit", "--act", "block", "--since", "1h", "--limit", 1, "--excel")
+    (row,) = csv.DictReader(io.StringIO(run.out), delimiter=";")
+    assert (run.out[0], row["act"], row["reason"]) == ("\ufeff", "block", WHY[1])
+    older = support("audit", "--act", "block", "--until", re.search(r"--until ([^,]+)", run.err)[1], "--json").json
+    assert older["entries"][0]["number_tag"] not in (None, row["number_tag"].lstrip("'"))
+
+
+def test_what_may_be_a_mistake_is_warned_of_and_can_be_found_and_lifted(stack, support):
+    (app := App(stack, push="refuse")).start()
+    assert support("block", "--account", app.account, *WHY).err == ""
+    warned = support("block", "--account", "nobody", "--reason", "Ticket 9001234567").err
+    assert ("mistyped" in warned, "Ticket [number]" in warned) == (True, True)
+    newest = support("blocks", "--json").json["blocks"][0]
+    assert (newest["made"]["account"], newest["until"]) == ("nobody", None)
+    support("unblock", "--tag", f"#{newest['tag']}", *WHY)
+    listed = support("blocks").out
+    assert (app.account in listed, "nobody" in listed) == (True, False)
+    assert "Nothing was erased" in support("erase", App(stack).phone, "--yes", *WHY).out
+
+
+def test_a_request_is_confirmed_by_its_reference(stack, support):
+    (app := App(stack, push="refuse", call="refuse", sms="refuse")).start()
+    (case,) = support("show", app.phone, "--limit", 1, "--json").json["requests"]
+    assert support("confirm", *case["reference"].split("-"), "--yes", *WHY, "--json").json["status"] == "confirmed"
+    assert app.verify()["status"] == "confirmed"
 
 
 @pytest.mark.parametrize(

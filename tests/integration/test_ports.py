@@ -185,3 +185,14 @@ def test_the_trail_is_read_newest_first_and_a_page_at_a_time(home):
     assert home.trail.newest(2) == [entries[4], entries[3]]
     assert home.trail.newest(2, before=entries[3].at) == [entries[2], entries[1]]
     assert home.trail.newest(9, subject=subjects[0], before=entries[4].at) == [entries[2], entries[0]]
+    assert home.trail.newest(9, subject=subjects[0], since=entries[2].at) == [entries[4], entries[2]]
+    assert home.trail.newest(9, since=entries[3].at) == [entries[4], entries[3]]
+    assert home.trail.began_at() <= entries[0].at
+
+
+@only_real
+def test_an_accounts_count_can_be_read(home):
+    quota = Quota(Limit.ACCOUNT, fresh(), 5, 1_900_000_000)
+    assert home.storage.accounts().counted(quota) == 0
+    home.storage.counters().take(quota, fresh())
+    assert home.storage.accounts().counted(quota) == 1

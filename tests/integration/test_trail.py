@@ -1,13 +1,16 @@
 """The audit trail in CloudWatch Logs, beside the one in memory that stands for it in other tests."""
 
+import itertools
 import time
 import uuid
 from contextlib import closing
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 from moto.moto_server.werkzeug_app import DomainDispatcherApplication, create_backend_app
 
+from phoneconfirm.aws import cloudwatch_logs
 from phoneconfirm.aws.cloudwatch_logs import STREAM, LogTrail
 from phoneconfirm.ports import Unavailable
 from phoneconfirm.rules.audit import Act, Entry
@@ -45,13 +48,27 @@ def entries(count):
 @pytest.mark.parametrize("subject", [None, "subject-1"])
 def test_pages_give_each_entry_once_newest_first(trail, subject):
     added, read = entries(11), []
-    assert trail.newest(3, subject=subject) == []
+    assert (trail.newest(3, subject=subject), trail.began_at()) == ([], None)
     for entry in added:
         trail.add(entry)
     while page := trail.newest(3, subject=subject, before=read[-1].at if read else None):
         assert len(page) <= 3
         read += page
     assert read == [entry for entry in reversed(added) if subject in (None, entry.subject)]
+
+
+def test_a_search_for_one_subject_has_a_start_and_a_deadline(monkeypatch):
+    asked = {}
+
+    def endless(**where):
+        asked.update(where)
+        return itertools.repeat({"events": [], "nextToken": "more"})
+
+    monkeypatch.setattr(cloudwatch_logs, "SEARCH_SECONDS", -1)
+    trail = LogTrail(SimpleNamespace(get_paginator=lambda _: SimpleNamespace(paginate=endless)), "group")
+    with pytest.raises(Unavailable, match="in time"):
+        trail.newest(3, subject="subject-1", since=1000)
+    assert asked["startTime"] == 1_000_000
 
 
 def test_a_write_that_the_sdk_repeats_shows_once(log_trail):

@@ -38,7 +38,7 @@ class Supported(Routed):
         return self.context.ledgers
 
     def index(self):
-        return MemoryIndex(self.context.requests)
+        return MemoryIndex(self.context.requests, self.counters)
 
     accounts = index
 

@@ -110,12 +110,16 @@ class MemoryVault:
 @dataclass(frozen=True)
 class MemoryIndex:
     requests: MemoryStore[Request]
+    counters: MemoryCounters = field(default_factory=MemoryCounters)
 
     def for_number(self, number_key: str) -> list[str]:
         return [request.id for request in self._newest_first() if request.number_key == number_key]
 
     def named_by(self, number_key: str) -> list[str]:
         return [request.id for request in self._newest_first() if request.account_number_key == number_key]
+
+    def counted(self, quota: Quota) -> int:
+        return self.counters.used[quota]
 
     def stranded(self, most: int) -> list[str]:
         return [request.id for request in self._newest_first() if request.stranded_at][:most]
@@ -131,6 +135,11 @@ class MemoryTrail:
     def add(self, entry: Entry) -> None:
         self.entries.append(entry)
 
-    def newest(self, most: int, *, subject: str | None = None, before: float | None = None) -> list[Entry]:
+    def newest(
+        self, most: int, *, subject: str | None = None, before: float | None = None, since: float = 0
+    ) -> list[Entry]:
         about = (entry for entry in reversed(self.entries) if subject in (None, entry.subject))
-        return [entry for entry in about if before is None or entry.at < before][:most]
+        return [entry for entry in about if since <= entry.at and (before is None or entry.at < before)][:most]
+
+    def began_at(self) -> float | None:
+        return min((entry.at for entry in self.entries), default=None)

@@ -70,6 +70,15 @@ def progress_bar(title: str, total: float = 1) -> Iterator[Callable[[float], Non
         yield partial(progress.advance, progress.add_task(title, total=total))
 
 
+def print_utf8(text: str) -> None:
+    """A file's bytes, whatever the console's encoding and line ends are."""
+    if hasattr(sys.stdout, "buffer"):
+        sys.stdout.flush()
+        sys.stdout.buffer.write(text.encode())
+    else:
+        sys.stdout.write(text)
+
+
 def print_json(result: "DataclassInstance") -> None:
     print(json.dumps(asdict(result), indent=2, default=_rfc_3339))
 

@@ -8,7 +8,9 @@ from flask.typing import ResponseReturnValue
 from phoneconfirm.outcomes.report import build_report
 from phoneconfirm.rules.request import DAY
 from phoneconfirm_desk.backing import backing, now
+from phoneconfirm_desk.language import MOSCOW
 
+TODAY = 0
 DAYS = (1, 7, 30, 90)
 
 routes = flask.Blueprint("report", __name__)
@@ -16,10 +18,13 @@ routes = flask.Blueprint("report", __name__)
 
 @routes.get("/report")
 def show() -> ResponseReturnValue:
-    asked = flask.request.args.get("days", type=int)
-    days, end = asked if asked in DAYS else DAYS[0], now()
-    report = build_report(backing().storage, backing().policy, end - days * DAY, end, end)
-    return flask.render_template("report.html", report=report, days=days, choices=DAYS, axis_top=axis_top)
+    asked, choices = flask.request.args.get("days", type=int), (TODAY, *DAYS)
+    days, end, offset = asked if asked in choices else DAYS[0], now(), MOSCOW.utcoffset(None).seconds
+    midnight = end - (end + offset) % DAY
+    # Each bar of a longer period is one of Moscow's days, and the first must be whole.
+    start = end - DAY if days == 1 else midnight - max(0, days - 1) * DAY
+    report = build_report(backing().storage, backing().policy, start, end, end, offset)
+    return flask.render_template("report.html", report=report, days=days, choices=choices, axis_top=axis_top)
 
 
 def axis_top(highest: float) -> int:

@@ -5,13 +5,13 @@ from uuid import UUID
 import flask
 from flask.typing import ResponseReturnValue
 
-from phoneconfirm.rules.typed_input import parse_request_id
 from phoneconfirm.support.refusals import Refused
 from phoneconfirm.support.subjects import Account, Number
+from phoneconfirm_desk import changes
 from phoneconfirm_desk.advice import advice
 from phoneconfirm_desk.backing import desk
 from phoneconfirm_desk.pages.subjects import address_of
-from phoneconfirm_desk.showing import go_to
+from phoneconfirm_desk.showing import PATIENCE_SECONDS, go_to
 from phoneconfirm_desk.visit import visit
 
 # Each row is a read of its own.
@@ -23,7 +23,7 @@ routes = flask.Blueprint("requests", __name__)
 @routes.get("/")
 def queue() -> ResponseReturnValue:
     is_long = "more" in flask.request.args
-    found = desk().stranded_in_brief(LONG_QUEUE if is_long else SHORT_QUEUE)
+    found = desk().stranded_in_brief(LONG_QUEUE if is_long else SHORT_QUEUE, PATIENCE_SECONDS)
     return flask.render_template("queue.html", queue=found, is_long=is_long)
 
 
@@ -32,13 +32,12 @@ def search() -> ResponseReturnValue:
     """What is searched for comes in the body alone, so that no number goes into an address."""
     if flask.request.method != "POST":
         return flask.render_template("search.html")
-    typed = flask.request.form.get("typed", "")
-    if request_id := parse_request_id(typed):
-        return flask.redirect(flask.url_for(".show", request_id=request_id), 303)
     try:
-        return flask.redirect(address_of(Number(desk().phone_of(typed))), 303)
+        found = desk().find(flask.request.form.get("typed", ""))
     except Refused as refused:
         return flask.render_template("search.html", refused=refused), 422
+    address = address_of(found) if isinstance(found, Number) else flask.url_for(".show", request_id=found.id)
+    return flask.redirect(address, 303)
 
 
 @routes.get("/requests/<uuid:request_id>")
@@ -51,15 +50,18 @@ def show(request_id: UUID, refused: Refused | None = None) -> str:
         case=case,
         advice=advice(case, dossier),
         number_address=address_of(Number(dossier.phone.removeprefix("+"))),
-        account_address=case.account and address_of(Account(case.account)),
+        account_address=case.account and address_of(Account(case.account), case.request_id),
         refused=refused,
     )
 
 
 @routes.post("/requests/<uuid:request_id>")
 def confirm(request_id: UUID) -> ResponseReturnValue:
+    def change(operator: str, reason: str) -> str:
+        newer = desk().confirm(str(request_id), operator, reason).newer
+        return "confirm_both" if newer and newer.status == "confirmed" else "confirm"
+
     try:
-        desk().confirm(str(request_id), visit().operator, flask.request.form.get("reason", ""))
+        return go_to(flask.url_for(".show", request_id=request_id), changes.make(change))
     except Refused as refused:
         return show(request_id, refused), 422
-    return go_to(flask.url_for(".show", request_id=request_id), "confirm")

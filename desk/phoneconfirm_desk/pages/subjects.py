@@ -1,5 +1,9 @@
 """A number's page and an account's, where each is blocked and unblocked, and a number is erased."""
 
+from functools import partial
+from typing import NamedTuple
+from uuid import UUID
+
 import flask
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import BadRequest, Gone
@@ -9,17 +13,20 @@ from phoneconfirm.rules.request import DAY
 from phoneconfirm.support import blocking, erasing
 from phoneconfirm.support.refusals import Refused
 from phoneconfirm.support.subjects import Account, Number, Subject, parse_account
+from phoneconfirm_desk import changes
 from phoneconfirm_desk.backing import desk
-from phoneconfirm_desk.showing import go_to
+from phoneconfirm_desk.showing import PATIENCE_SECONDS, go_to, skipped
 from phoneconfirm_desk.visit import visit
 
 PERIODS = {"hour": HOUR, "day": DAY, "week": 7 * DAY, "month": 30 * DAY, "until_lifted": None}
+ON_A_PAGE = 25
 
 routes = flask.Blueprint("subjects", __name__)
 
 
-def address_of(subject: Subject) -> str:
-    return flask.url_for("subjects.show", sealed=visit().seal(subject))
+def address_of(subject: Subject, seen_in: str | None = None) -> str:
+    """`seen_in` is the id of a request, which shows that an account is a real one."""
+    return flask.url_for("subjects.show", sealed=visit().seal(subject), seen_in=seen_in)
 
 
 def unsealed(sealed: str) -> Subject:
@@ -42,27 +49,48 @@ def find_account() -> ResponseReturnValue:
 def show(sealed: str, refused: Refused | None = None) -> str:
     subject, shared = unsealed(sealed), {"sealed": sealed, "periods": PERIODS, "refused": refused}
     if isinstance(subject, Account):
-        block = blocking.blocks_on(desk(), subject).get(subject)
-        return flask.render_template("account.html", account=subject.name, block=block, **shared)
-    return flask.render_template("number.html", dossier=desk().look_up(subject.phone, visit().operator), **shared)
+        block, signs = blocking.blocks_on(desk(), subject).get(subject), _signs_of(subject)
+        return flask.render_template("account.html", account=subject.name, block=block, signs=signs, **shared)
+    dossier = desk().look_up(subject.phone, visit().operator, ON_A_PAGE, skipped())
+    return flask.render_template("number.html", dossier=dossier, skip=skipped(), size=ON_A_PAGE, **shared)
 
 
 @routes.post("/about/<sealed>")
 def act(sealed: str) -> ResponseReturnValue:
-    form, subject = flask.request.form, unsealed(sealed)
-    name, signed = form.get("act", ""), (visit().operator, form.get("reason", ""))
     try:
-        match name, subject:
-            case "block", _ if form.get("period") in PERIODS:
-                blocking.block(desk(), subject, PERIODS[form["period"]], *signed)
-            case "unblock", Account() as account:
-                blocking.unblock_account(desk(), account, *signed)
-            case "unblock", Number() as number:
-                blocking.unblock_number(desk(), number, *signed)
-            case "erase", Number() as number:
-                erasing.erase(desk(), number.phone, *signed)
-            case _:
-                raise BadRequest
+        notice = changes.make(partial(_change, unsealed(sealed)))
     except Refused as refused:
         return show(sealed, refused), 422
-    return go_to(flask.url_for(".show", sealed=sealed), name)
+    return go_to(flask.url_for(".show", sealed=sealed, seen_in=flask.request.args.get("seen_in", type=UUID)), notice)
+
+
+def _change(subject: Subject, operator: str, reason: str) -> str:
+    form = flask.request.form
+    match form.get("act"), subject:
+        case "block", _ if form.get("period") in PERIODS:
+            blocking.block(desk(), subject, PERIODS[form["period"]], operator, reason)
+            return "block_unknown" if isinstance(subject, Account) and not any(_signs_of(subject)) else "block"
+        case "unblock", Account() as account:
+            blocking.unblock_account(desk(), account, operator, reason)
+            return "unblock"
+        case "unblock", Number() as number:
+            blocking.unblock_number(desk(), number, operator, reason)
+            return "unblock_number"
+        case "erase", Number() as number:
+            erased = erasing.erase(desk(), number.phone, operator, reason, PATIENCE_SECONDS)
+            return "erase" if erased.requests_erased else "nothing_erased"
+        case _:
+            raise BadRequest
+
+
+class _Signs(NamedTuple):
+    """What tells a real account from a mistyped one."""
+
+    requests_today: int | None
+    request_id: str | None
+
+
+def _signs_of(account: Account) -> _Signs:
+    named = flask.request.args.get("seen_in", type=UUID)
+    own = (request.id for request in desk().kept([str(named)] if named else []) if request.account == account.name)
+    return _Signs(blocking.requests_today(desk(), account), next(own, None))

@@ -57,13 +57,21 @@ class AccountIndex(Protocol):
     def named_by(self, number_key: str) -> list[str]:
         """The ids of the requests that have this `account_number_key`."""
 
+    def counted(self, quota: Quota) -> int:
+        """How much of an account's quota is used."""
+
 
 class AuditTrail(Protocol):
     """It can be added to and read, and nothing else."""
 
     def add(self, entry: "Entry") -> None: ...
 
-    def newest(self, most: int, *, subject: str | None = None, before: float | None = None) -> list["Entry"]: ...
+    def newest(
+        self, most: int, *, subject: str | None = None, before: float | None = None, since: float = 0
+    ) -> list["Entry"]: ...
+
+    def began_at(self) -> float | None:
+        """No entry is older. None while there is none."""
 
 
 class Counters(Protocol):

@@ -131,6 +131,9 @@ class PostgresIndex:
     def named_by(self, number_key: str) -> list[str]:
         return self._ids("account_number_key = $1 ORDER BY created_at DESC", number_key)
 
+    def counted(self, quota: Quota) -> int:
+        return sum(used for (used,) in self.database.rows("SELECT used FROM counters WHERE id = $1", _id(quota)))
+
     def stranded(self, most: int) -> list[str]:
         return self._ids("stranded ORDER BY created_at DESC LIMIT $1", most)
 

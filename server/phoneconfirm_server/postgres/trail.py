@@ -23,8 +23,13 @@ class PostgresTrail:
         row = float(entry.at), entry.subject, entry.at + float(self.retention_days * DAY), FORMAT, to_text(_JSON, entry)
         self.database.rows("INSERT INTO audit VALUES ($1, $2, $3, $4, $5)", *row)
 
-    def newest(self, most: int, *, subject: str | None = None, before: float | None = None) -> list[Entry]:
-        about, subjects = ("", []) if subject is None else ("AND subject = $3", [subject])
-        query = f"SELECT format, entry FROM audit WHERE at < $2 {about} ORDER BY at DESC LIMIT $1"
-        rows = self.database.rows(query, most, inf if before is None else float(before), *subjects)
+    def newest(
+        self, most: int, *, subject: str | None = None, before: float | None = None, since: float = 0
+    ) -> list[Entry]:
+        about, subjects = ("", []) if subject is None else ("AND subject = $4", [subject])
+        query = f"SELECT format, entry FROM audit WHERE at < $2 AND at >= $3 {about} ORDER BY at DESC LIMIT $1"
+        rows = self.database.rows(query, most, inf if before is None else float(before), float(since), *subjects)
         return [from_text(_JSON, *row) for row in rows]
+
+    def began_at(self) -> float | None:
+        return next((float(at) for (at,) in self.database.rows("SELECT at FROM audit ORDER BY at LIMIT 1")), None)

@@ -1,5 +1,3 @@
-import csv
-import io
 import re
 from string import Formatter
 from unittest.mock import patch
@@ -13,10 +11,11 @@ from phoneconfirm.rules.audit import Act
 from phoneconfirm.rules.carriers import CARRIERS
 from phoneconfirm.rules.causes import Cause
 from phoneconfirm.rules.request import Blame, State
+from phoneconfirm.support.references import reference_of
 from phoneconfirm.support.refusals import Why
 from phoneconfirm.support.story import Note, Situation
 from phoneconfirm_desk.language import LANGUAGES, words
-from phoneconfirm_desk.pages.history import ON_A_PAGE
+from phoneconfirm_desk.pages import subjects
 from phoneconfirm_desk.pages.report import axis_top
 from phoneconfirm_desk.pages.requests import SHORT_QUEUE
 from tests.kit.cascade import CALL, PHONE, PUSH
@@ -134,6 +133,7 @@ def test_the_timeline_and_the_advice_in_both_languages(cascade, agent):
     english = text_of(agent.search(user.request_id))
     assert re.search(r"SIM-Push Not accepted\. SMS Aero .* SMS after the push .* Wrong codes: 1\.", english)
     assert "Call Not sent. The provider distrusts the user's IP address. uCaller" in english
+    assert not re.search(r"\.[A-Z][a-z]", english)  # no two sentences run together
     assert re.search("turn off any VPN.*must stay open.*start again in the app", english)
     russian = text_of(agent.go(f"{agent.here}?lang=ru"))
     assert "15 янв., 11:00:00 SIM-Push Не принято." in russian
@@ -215,21 +215,40 @@ def test_accounts_and_reasons_read_in_the_order_that_they_are_stored(agent):
     assert r"a\u202ebc Ticket \u202e71" in text_of(agent.go("/desk/history"))
 
 
-def test_who_did_what_in_pages_and_as_a_file(cascade, agent):
-    agent.search(PHONE)
-    agent.post(agent.here, act="block", period="hour", reason="=1+1 Заявка")
-    for _ in range(ON_A_PAGE):
-        cascade.clock.sleep(0.1)
-        cascade.desk.look_up("79990001133", "colleague")
-    first = agent.go("/desk/history")
-    second = text_of(agent.go(link(first, "Show older")))
-    assert (text_of(first).count("colleague Looked up"), second.count("colleague")) == (ON_A_PAGE, 0)
-    assert re.search(r"local-agent Blocked until 15 Jan, 12:00 Number #\S{6} =1\+1 Заявка", second)
+def test_a_reference_leads_to_its_request_and_a_mistyped_one_stays_in_the_field(cascade, agent):
+    reference = reference_of((user := cascade.stranded()).request_id)
+    assert reference in agent.go("/desk/").text
+    assert (reference in agent.search(reference).text, agent.here) == (True, f"/desk/requests/{user.request_id}")
+    for wrong in (reference[:-1] + str(9 - int(reference[-1])), user.request_id[:-1]):
+        page = agent.search(wrong).text
+        assert ("mistyped" in page, f'value="{wrong}"' in page) == (True, True)
 
-    rows = list(csv.DictReader(io.StringIO(agent.go(link(first, "Download CSV")).data.decode("utf-8-sig"))))
-    assert len(rows) == ON_A_PAGE + 3
-    assert [row["reason"] for row in rows if row["act"] == "block"] == ["'=1+1 Заявка"]
-    assert [agent.go(f"/desk/history?before={bad}").status_code for bad in ("x", "inf", "1e99")] == [400] * 3
+
+def test_a_numbers_requests_come_in_pages(cascade, agent):
+    ids = []
+    for serial in range(3):
+        ids.insert(0, cascade.stranded(account=f"caller-{serial}").request_id)
+        cascade.wait(60)
+    with patch.object(subjects, "ON_A_PAGE", 2):
+        pages = [first := agent.search(PHONE), agent.go(agent.here + link(first, "Show older"))]
+    assert [re.findall(r"requests/([\w-]{36})", page.text) for page in pages] == [ids[:2], ids[2:]]
+
+
+def test_a_viewer_is_offered_no_change(app, cascade):
+    (viewer := Visitor(app)).sign_in("viewer")
+    assert not re.search("erase|you can", text_of(viewer.search(cascade.stranded().request_id)), re.I)
+
+
+def test_the_reports_days_are_moscows(app, cascade):
+    for hours in (12.5, 1):  # to 23:30 on the 15th, and 00:30 on the 16th
+        cascade.wait(hours * 3600)
+        answer(cascade.newcomer())
+    cascade.wait(20)
+    (agent := Visitor(app)).sign_in()
+    bars = re.findall(r"<title>(\d+) Jan · Requests: (\d+)", agent.go("/desk/report?days=7").text)
+    assert (len(bars), bars[-2:]) == (7, [("15", "1"), ("16", "1")])
+    today = agent.go(link(agent.go("/desk/report"), "Today"))
+    assert re.search("since 16 Jan, 00:00 .* Requests 1 ", text_of(today))
 
 
 @pytest.mark.parametrize("routing", ["fixed", "cheapest"])

@@ -59,7 +59,7 @@ def test_support_confirms_an_expired_request_and_its_life_starts_again(cascade):
     user.start()
     cascade.wait(3 * DAY)
     assert support_confirms(user)
-    assert (user.verify().status, user.verify().ttl) == ("confirmed", 900)
+    assert (user.verify().status, user.verify().ttl) == ("confirmed", DAY)
     assert (user.next_channel().type, user.next_channel().code_input_required) == ("sms", "no_code")
     cascade.wait(DAY - 1)
     assert user.redeem().channel == "support"

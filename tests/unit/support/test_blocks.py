@@ -41,7 +41,7 @@ def test_a_blocked_numbers_request_is_kept_for_support_within_the_callers_quota(
     block(cascade, NUMBER)
     answers = [(user := cascade.user()).start() for _ in range(3)]
     assert [type(answer) for answer in answers] == [DeliveryFailed, DeliveryFailed, ManyRequests]
-    assert {case.summary for case in cascade.desk.stranded(5).requests} == {"support has blocked the number"}
+    assert {case.summary for case in cascade.desk.stranded(5).requests} == {"support had blocked the number"}
     assert (cascade.desk.look_up(user.phone).allowance.used, cascade.counters.total(Limit.CEILING)) == (0, 0)
 
 

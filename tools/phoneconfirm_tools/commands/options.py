@@ -32,6 +32,9 @@ Port = Annotated[
         min=1, max=65535, metavar="N", help=f"The local stack's port, if not {DEFAULT_PORT}.", rich_help_panel=_PANEL
     ),
 ]
+Excel = Annotated[
+    bool, typer.Option("--excel", help="Print CSV for a Russian Excel: a byte-order mark, semicolons, decimal commas.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")]
 ParametersFile = Annotated[
     Path | None, typer.Option("--parameters", metavar="FILE", help="A parameters file, such as parameters/prod.yaml.")

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from phoneconfirm.ports import UserError
-from phoneconfirm_tools.commands.options import Json, Port, Profile, Region, Stack, find_target
+from phoneconfirm_tools.commands.options import Excel, Json, Port, Profile, Region, Stack, find_target
 from phoneconfirm_tools.terminal import console, print_json, progress_bar
 
 Since = Annotated[
@@ -16,7 +16,7 @@ Since = Annotated[
     ),
 ]
 Until = Annotated[str | None, typer.Option(metavar="WHEN", help="The period's end, if not now.")]
-Csv = Annotated[bool, typer.Option("--csv", help="Print a row for each route and operator, for a spreadsheet.")]
+Csv = Annotated[bool, typer.Option("--csv", help="Print a row for each route and operator, as CSV for a script.")]
 World = Annotated[bool, typer.Option("--world", help="Print a world for `simulate`, made from these figures.")]
 
 
@@ -30,6 +30,7 @@ def report(
     region: Region = None,
     profile: Profile = None,
     port: Port = None,
+    excel: Excel = False,
 ) -> None:
     """Show how many were confirmed and what it cost, by route and operator, and today's order of routes."""
     from phoneconfirm.config.cascade import CascadeParameters
@@ -39,8 +40,8 @@ def report(
     from phoneconfirm_tools.report.printing import print_csv, print_report
     from phoneconfirm_tools.simulation.own_world import own_world
 
-    if as_json + as_csv + as_world > 1:
-        raise UserError("Give only one of --json, --csv and --world")
+    if as_json + (as_csv or excel) + as_world > 1:
+        raise UserError("Give only one of --json, --csv, --excel and --world")
     now = time.time()
     start, end = parse_period(since, until, now)
     target = find_target(stack, region, profile, port)
@@ -51,8 +52,8 @@ def report(
         figures = build_report(target.storage(), parameters.policy, start, end, now)
     if as_json:
         print_json(figures)
-    elif as_csv:
-        print_csv(figures)
+    elif as_csv or excel:
+        print_csv(figures, for_excel=excel)
     elif as_world:
         with progress_bar("Fitting") as advance:
             world = own_world(figures, parameters, advance)

@@ -1,23 +1,29 @@
 """`phoneconfirm support`"""
 
 import sys
+import time
 from functools import partial
 from typing import Annotated
 
 import typer
 
 from phoneconfirm.ports import UserError
+from phoneconfirm.rules.audit import Act
 from phoneconfirm.support import auditing, blocking, erasing
-from phoneconfirm.support.reasons import MAX_LENGTH, parse_reason
+from phoneconfirm.support.auditing import Wanted
+from phoneconfirm.support.context import MOST_RECENT
+from phoneconfirm.support.reasons import MAX_LENGTH
 from phoneconfirm.support.subjects import Account
-from phoneconfirm_tools.commands.options import Json, Port, Profile, Region, Stack, find_target
+from phoneconfirm_tools.commands.options import Excel, Json, Port, Profile, Region, Stack, find_target
+from phoneconfirm_tools.report.period import parse_bounds
 from phoneconfirm_tools.support import printing, printing_acts
 from phoneconfirm_tools.support.periods import parse_period
-from phoneconfirm_tools.support.running import ask_first, desk_of, give, subject_of
+from phoneconfirm_tools.support.running import ask_first, desk_of, give, reason_of, subject_of, warn
+from phoneconfirm_tools.terminal import print_utf8
 
 support = typer.Typer(help="Find and confirm requests; block, unblock and erase numbers.", no_args_is_help=True)
 
-_NUMBER_OR_ID = "A number in any spelling, or a request's id."
+_NUMBER_OR_ID = "A number in any spelling, a request's reference, both, or a request's id."
 # A list, so that a number with spaces in it needs no quotes.
 NumberOrId = Annotated[list[str], typer.Argument(metavar="NUMBER_OR_ID", help=_NUMBER_OR_ID)]
 MaybeNumberOrId = Annotated[
@@ -29,6 +35,9 @@ Reason = Annotated[
 ]
 Most = Annotated[int, typer.Option(min=1, max=1000, metavar="N", help="How many to show.")]
 Yes = Annotated[bool, typer.Option("--yes", "-y", help="Don't ask first.")]
+When = Annotated[str | None, typer.Option(metavar="WHEN", help="A time ago (6h, 7d, 2w), or a UTC date or time.")]
+
+SEARCH_SECONDS = 60  # for the audit trail
 
 
 @support.command("list")
@@ -40,7 +49,7 @@ def list_stranded(
     profile: Profile = None,
     port: Port = None,
 ) -> None:
-    """List the stranded requests, newest first."""
+    """List the callers who are stranded, newest first."""
     target = find_target(stack, region, profile, port)
     with desk_of(target) as desk:
         give(desk.stranded(limit, target.operator()), as_json, partial(printing.print_queue, stack=target.title))
@@ -54,11 +63,14 @@ def show(
     region: Region = None,
     profile: Profile = None,
     port: Port = None,
+    limit: Most = MOST_RECENT,
+    skip: Annotated[int, typer.Option(min=0, metavar="N", help="Leave out so many of the newest requests.")] = 0,
 ) -> None:
     """Show what was tried for a number, when, and why it failed."""
     target = find_target(stack, region, profile, port)
     with desk_of(target) as desk:
-        give(desk.look_up(" ".join(number_or_id), target.operator()), as_json, printing.print_dossier)
+        dossier = desk.look_up(" ".join(number_or_id), target.operator(), limit, skip)
+        give(dossier, as_json, partial(printing.print_dossier, skip=skip))
 
 
 @support.command()
@@ -73,7 +85,7 @@ def confirm(
     port: Port = None,
 ) -> None:
     """Confirm a request, once you are sure that its account's owner holds the number."""
-    reason = parse_reason(reason)
+    reason = reason_of(reason)
     target = find_target(stack, region, profile, port)
     with desk_of(target) as desk:
         operator = target.operator()
@@ -98,11 +110,28 @@ def block(
     port: Port = None,
 ) -> None:
     """Have nothing sent to a number, or for an account."""
-    reason, seconds = parse_reason(reason), None if period is None else parse_period(period)
+    reason, seconds = reason_of(reason), None if period is None else parse_period(period)
     target = find_target(stack, region, profile, port)
     with desk_of(target) as desk:
-        blocked = blocking.block(desk, subject_of(desk, number_or_id, account), seconds, target.operator(), reason)
+        subject = subject_of(desk, number_or_id, account)
+        blocked = blocking.block(desk, subject, seconds, target.operator(), reason)
         give(blocked, as_json, partial(printing_acts.print_blocked, poll_seconds=desk.policy.poll_seconds))
+        if isinstance(subject, Account) and not blocking.requests_today(desk, subject):
+            warn("No request of this account is known in this UTC day. If its id is mistyped, nobody is blocked")
+
+
+@support.command()
+def blocks(
+    limit: Most = 50,
+    as_json: Json = False,
+    stack: Stack = None,
+    region: Region = None,
+    profile: Profile = None,
+    port: Port = None,
+) -> None:
+    """List the blocks in force, newest first."""
+    with desk_of(find_target(stack, region, profile, port)) as desk:
+        give(blocking.in_force(desk, limit, seconds=SEARCH_SECONDS), as_json, printing_acts.print_blocks)
 
 
 @support.command()
@@ -115,11 +144,18 @@ def unblock(
     profile: Profile = None,
     port: Port = None,
     account: AccountId = None,
+    tag: Annotated[str | None, typer.Option("--tag", metavar="TAG", help="A block, as `blocks` names it.")] = None,
 ) -> None:
     """Lift a block, and give a number its day's allowance of sends back."""
-    reason = parse_reason(reason)
+    reason = reason_of(reason)
     target = find_target(stack, region, profile, port)
     with desk_of(target) as desk:
+        if tag is not None:
+            if number_or_id or account is not None:
+                raise UserError("Give --tag alone, with no number or account")
+            lifted = blocking.lift_tagged(desk, tag, target.operator(), reason, SEARCH_SECONDS)
+            give(lifted, as_json, printing_acts.print_lifted_tag)
+            return
         subject, operator = subject_of(desk, number_or_id, account), target.operator()
         if isinstance(subject, Account):
             give(blocking.unblock_account(desk, subject, operator, reason), as_json, printing_acts.print_lifted)
@@ -139,7 +175,7 @@ def erase(
     port: Port = None,
 ) -> None:
     """Erase a number and its requests. Its limits and any block stay."""
-    reason = parse_reason(reason)
+    reason = reason_of(reason)
     target = find_target(stack, region, profile, port)
     with desk_of(target) as desk:
         typed, operator = " ".join(number_or_id), target.operator()
@@ -157,20 +193,28 @@ def audit(
     account: AccountId = None,
     limit: Most = 50,
     as_json: Json = False,
-    as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV, for a spreadsheet.")] = False,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV, for a script.")] = False,
     stack: Stack = None,
     region: Region = None,
     profile: Profile = None,
     port: Port = None,
+    excel: Excel = False,
+    operator: Annotated[str, typer.Option(metavar="NAME", help="Only those whose name holds this.")] = "",
+    act: Annotated[list[Act] | None, typer.Option(help="Only this act. It can be given again.")] = None,
+    since: When = None,
+    until: When = None,
 ) -> None:
     """Show who did what, newest first: everything, or about one number or account."""
-    if as_json and as_csv:
-        raise UserError("Give --json or --csv, not both")
-    target = find_target(stack, region, profile, port)
+    if as_json and (as_csv or excel):
+        raise UserError("Give --json or else --csv or --excel, not both")
+    start, end = parse_bounds(since, until, time.time())
+    target, wanted = find_target(stack, region, profile, port), Wanted(operator=operator, acts=act or (), since=start)
     with desk_of(target) as desk:
         subject = subject_of(desk, number_or_id, account) if number_or_id or account is not None else None
-        history = auditing.history(desk, target.operator(), limit, subject)
-    if as_csv:
-        sys.stdout.write(auditing.as_csv(history))
-    else:
+        history = auditing.history(desk, target.operator(), limit, subject, end, wanted, SEARCH_SECONDS)
+    if not (as_csv or excel):
         give(history, as_json, printing_acts.print_history)
+        return
+    (print_utf8 if excel else sys.stdout.write)(auditing.as_csv(history, for_excel=excel))
+    if history.more:
+        warn(printing_acts.what_is_left(history))

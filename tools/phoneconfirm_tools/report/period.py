@@ -22,6 +22,13 @@ def parse_period(since: str | None, until: str | None, now: float) -> tuple[floa
     return start, end
 
 
+def parse_bounds(since: str | None, until: str | None, now: float) -> tuple[datetime | None, datetime | None]:
+    """The same, for a period that can be open at either end."""
+    start, end = parse_period("1970-01-01" if since is None else since, until, now)
+    earliest, latest = (datetime.fromtimestamp(max(0, min(moment, now + DAY)), UTC) for moment in (start, end))
+    return None if since is None else earliest, None if until is None else latest
+
+
 def _moment(option: str, text: str, now: float) -> float:
     if ago := _AGO.fullmatch(text.strip().lower()):
         return now - int(ago[1]) * _SECONDS[ago[2]]

@@ -10,7 +10,8 @@ from rich.table import Column, Table
 
 from phoneconfirm.outcomes.report import Figures, OutcomeReport, Position, RouteFigures
 from phoneconfirm.rules.carriers import ALL, CARRIERS
-from phoneconfirm_tools.terminal import columns, counted, print_table
+from phoneconfirm.support.spreadsheet import excel_text
+from phoneconfirm_tools.terminal import columns, counted, print_table, print_utf8
 
 _FIGURES = ("Confirmed", "%", "Seconds", "Roubles", "Each")
 
@@ -28,9 +29,12 @@ def print_report(out: Console, report: OutcomeReport, stack: str) -> None:
     print_table(out, _order(report))
 
 
-def print_csv(report: OutcomeReport) -> None:
+def print_csv(report: OutcomeReport, *, for_excel: bool = False) -> None:
     """What is not known is an empty cell."""
     header = dict.fromkeys(("route", "operator", "sent", *(field.name for field in fields(RouteFigures))))
+    if for_excel:
+        print_utf8(excel_text(list(header), ([getattr(row, name) for name in header] for row in report.routes)))
+        return
     writer = csv.DictWriter(sys.stdout, list(header), lineterminator="\n")
     writer.writeheader()
     writer.writerows(map(asdict, report.routes))

@@ -13,7 +13,7 @@ from phoneconfirm.support.wording import CHANNEL_NAMES
 from phoneconfirm_tools.terminal import columns, counted, plain, print_table
 
 # In a narrower window a row of the queue takes two lines.
-WIDE = 120
+WIDE = 132
 _STYLES: dict[Status, str] = {"confirmed": "green", "stranded": "red", "pending": "yellow", "expired": ""}
 
 
@@ -21,38 +21,44 @@ def print_queue(out: Console, queue: Queue, stack: str) -> None:
     if not queue.requests:
         out.print(f"No request is stranded on {stack}.")
         return
-    headings = ["Started (UTC)", "Number", "Account", "Request", *(["Why"] if out.width >= WIDE else [])]
+    headings = ["Started (UTC)", "Number", "Account", "Request", *(["Why", "Reference"] if out.width >= WIDE else [])]
     # An id is there to be copied, so it is the account that gives way.
     layout = (Column(heading, no_wrap=heading != "Account", overflow="fold") for heading in headings)
     table = Table(*layout, box=None, pad_edge=False, header_style="bold")
     for case in queue.requests:
         started, account = f"{case.created_at:%b %d %H:%M}", plain(case.account or "-")
         if out.width >= WIDE:
-            table.add_row(started, case.phone, account, case.request_id, case.summary)
+            table.add_row(started, case.phone, account, case.request_id, case.summary, case.reference)
         else:
-            table.add_row(started, case.phone, account, Text.assemble(case.request_id, "\n", (case.summary, "dim")))
+            whose = Text.assemble(case.phone, "\n", (case.reference, "dim"))
+            table.add_row(started, whose, account, Text.assemble(case.request_id, "\n", (case.summary, "dim")))
     print_table(out, table)
     if queue.more:
         out.print(f"\nThese are the newest {len(queue.requests)}. A higher --limit shows older ones.")
 
 
-def print_dossier(out: Console, dossier: Dossier) -> None:
+def print_dossier(out: Console, dossier: Dossier, skip: int = 0) -> None:
     _print_allowance(out, dossier.phone, dossier.allowance, dossier.block)
     if not dossier.requests:
-        out.print("\nNo request for this number is kept.")
+        out.print("\nNo older request is kept." if skip else "\nNo request for this number is kept.")
     for case in dossier.requests:
         out.print()
         print_case(out, case, dossier.account_blocks.get(case.account or ""))
+    if dossier.more:
+        out.print("\nThe number has older requests. --skip or a higher --limit shows them.")
 
 
 def print_case(out: Console, case: Case, account_block: Block | None = None) -> None:
     status = f"stranded: {case.summary}" if case.status == "stranded" else case.summary
     facts = columns(2)
     facts.add_row(Text("Request", "bold"), Text(case.request_id, "bold"))
+    facts.add_row("Reference", case.reference)
     facts.add_row("Account", _account(case))
     if account_block:
         facts.add_row("", _blocked(account_block))
     facts.add_row("Status", Text(status + (" (a test number)" if case.test else ""), _STYLES[case.status]))
+    if newer := case.newer:
+        facts.add_row("Newer", f"{newer.request_id}, {newer.status}")
     facts.add_row("Started", _time(case.created_at))
     facts.add_row("Kept until", _time(case.kept_until))
     print_table(out, facts)
@@ -67,11 +73,15 @@ def print_case(out: Console, case: Case, account_block: Block | None = None) -> 
 def print_question(out: Console, case: Case, stack: str) -> None:
     print_case(out, case)
     out.print(Text.assemble(f"\nOn {stack}, this confirms {case.phone} for ", _whom(case), ". It can't be undone."))
+    if case.newer and case.newer.status != "confirmed":
+        out.print("The account's newer request is confirmed with it.")
 
 
 def print_confirmed(out: Console, case: Case) -> None:
     out.print(Text.assemble(("Confirmed", "green"), f" {case.phone} for ", _whom(case), "."))
     out.print(f"The app will see it until {_time(case.expires_at)}, in request {case.request_id}.")
+    if case.newer and case.newer.status == "confirmed":
+        out.print(f"The account's newer request, {case.newer.request_id}, is confirmed too.")
 
 
 def print_unblocked(out: Console, unblocked: Unblocked) -> None:

@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, TypeVar
 from rich.console import Console
 
 from phoneconfirm.ports import UserError
+from phoneconfirm.support.reasons import parse_reason, will_be_masked
+from phoneconfirm.support.refusals import Why
 from phoneconfirm.support.subjects import Number, Subject, parse_account
-from phoneconfirm_tools.terminal import console, print_json
+from phoneconfirm_tools.terminal import console, plain, print_json
 
 if TYPE_CHECKING:
     from _typeshed import DataclassInstance
@@ -33,6 +35,17 @@ def subject_of(desk: "Desk", number_or_id: list[str], account: str | None) -> Su
     if bool(number_or_id) == (account is not None):
         raise UserError("Give a number or a request's id, or else --account")
     return Number(desk.phone_of(" ".join(number_or_id))) if account is None else parse_account(account)
+
+
+def reason_of(typed: str) -> str:
+    reason = parse_reason(typed)
+    if will_be_masked(typed):
+        warn(Why.MASKED_REASON.value.format(reason=reason))
+    return reason
+
+
+def warn(text: str) -> None:
+    console(stderr=True).print(plain(text, "yellow"), soft_wrap=True)
 
 
 def ask_first(act: str, check: str, explain: Callable[[Console], None]) -> None:

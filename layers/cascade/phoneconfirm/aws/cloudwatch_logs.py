@@ -5,6 +5,7 @@ IAM can let a role add to a log and do nothing else. It can't do that for a tabl
 
 import json
 import math
+import time
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -18,6 +19,7 @@ from phoneconfirm.ports import Unavailable
 from phoneconfirm.rules.audit import Entry
 
 STREAM = "support"
+SEARCH_SECONDS = 10  # for one stretch of the log, which CloudWatch reads whole
 _SERVICE = "CloudWatch Logs"
 _ENTRY = TypeAdapter(Entry)
 
@@ -40,39 +42,50 @@ class LogTrail:
         if reply.get("rejectedLogEventsInfo"):
             raise Unavailable("The audit trail refused the entry's time: this machine's clock is wrong")
 
-    def newest(self, most: int, *, subject: str | None = None, before: float | None = None) -> list[Entry]:
-        where: dict[str, object] = {"logGroupName": self.group}
+    def newest(
+        self, most: int, *, subject: str | None = None, before: float | None = None, since: float = 0
+    ) -> list[Entry]:
+        where: dict[str, object] = {"logGroupName": self.group, "startTime": int(since * 1000)}
         if before is not None:
             where["endTime"] = math.ceil(before * 1000) + 1
         found: set[Entry] = set()  # the SDK repeats a write whose answer was lost
         with reaching(_SERVICE):
             for events in self._about(subject, where) if subject else self._newest_first(most, where):
                 entries = (from_line(event["message"]) for event in events)
-                found.update(entry for entry in entries if before is None or entry.at < before)
+                found.update(entry for entry in entries if since <= entry.at < (math.inf if before is None else before))
                 if not subject and len(found) >= most:
                     break
         wanted = (entry for entry in found if subject in (None, entry.subject))
         return sorted(wanted, key=lambda entry: entry.at, reverse=True)[:most]
 
+    def began_at(self) -> float | None:
+        with reaching(_SERVICE):
+            pages = self._pages("nextForwardToken", {"logGroupName": self.group, "startFromHead": True, "limit": 1})
+            return next((event["timestamp"] / 1000 for events in pages for event in events), None)
+
     def _about(self, subject: str, where: dict[str, object]) -> Iterator[list[Any]]:
-        pages = self.client.get_paginator("filter_log_events").paginate(filterPattern=f'"{subject}"', **where)
-        return (page["events"] for page in pages)
+        deadline = time.monotonic() + SEARCH_SECONDS
+        for page in self.client.get_paginator("filter_log_events").paginate(filterPattern=f'"{subject}"', **where):
+            yield page["events"]
+            if "nextToken" in page and time.monotonic() > deadline:
+                raise Unavailable("The audit trail is too long to search in time: ask for fewer days")
 
     def _newest_first(self, most: int, where: dict[str, object]) -> Iterator[list[Any]]:
+        return self._pages("nextBackwardToken", where | {"startFromHead": False, "limit": most})
+
+    def _pages(self, token: str, where: dict[str, object]) -> Iterator[list[Any]]:
         """A page can be empty before the end, which is where the token stops changing."""
         place: dict[str, str] = {}
         while True:
             try:
-                page = self.client.get_log_events(
-                    logStreamName=STREAM, startFromHead=False, limit=most, **where, **place
-                )
+                page = self.client.get_log_events(logStreamName=STREAM, **where, **place)
             except self.client.exceptions.ResourceNotFoundException:
-                self.client.filter_log_events(limit=1, **where)  # which fails if the whole group is gone
+                self.client.filter_log_events(logGroupName=self.group, limit=1)  # fails if the whole group is gone
                 return
             yield page["events"]
-            if page["nextBackwardToken"] == place.get("nextToken"):
+            if page[token] == place.get("nextToken"):
                 return
-            place = {"nextToken": page["nextBackwardToken"]}
+            place = {"nextToken": page[token]}
 
 
 def to_line(entry: Entry) -> str:

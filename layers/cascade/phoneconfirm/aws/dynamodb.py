@@ -4,11 +4,14 @@ The SDK repeats a write whose answer was lost. The repeat would then count twice
 try. So every write leaves a mark in one of a few slots of its item, and a write that finds its own mark has won.
 """
 
+import heapq
 import secrets
 import time
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cache
+from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, Generic
 
 from botocore.exceptions import ClientError
@@ -222,29 +225,42 @@ class DynamoIndex:
     table: Table
 
     def for_number(self, number_key: str) -> list[str]:
-        return self._newest_first("by-number", "number_key", {"S": number_key}, most=None)
+        return self._newest_first("by-number", "number_key", {"S": number_key})
 
     def named_by(self, number_key: str) -> list[str]:
-        return self._newest_first("by-account", "account_number_key", {"S": number_key}, most=None)
+        return self._newest_first("by-account", "account_number_key", {"S": number_key})
+
+    def counted(self, quota: Quota) -> int:
+        with reaching("DynamoDB"):
+            item = self.table.client.get_item(TableName=self.table.name, Key=_counter_key(quota)).get("Item")
+        return int(item["used"]["N"]) if item else 0
 
     def stranded(self, most: int) -> list[str]:
+        def begun(key: dict[str, str]) -> Iterator[Item]:
+            """Ids are spread evenly, so a key's first page, of twice its share, is nearly always all that is read."""
+            items = self._items("stranded", "stranded", key, page_size=2 * most // len(STRANDED_KEYS) + 8)
+            return chain(list(islice(items, 1)), items)
+
         with ThreadPoolExecutor(8) as pool:  # botocore keeps ten connections
-            parts = pool.map(lambda key: self._items("stranded", "stranded", key, most), STRANDED_KEYS)
-            items = sorted((item for part in parts for item in part), key=lambda item: -float(item["created_at"]["N"]))
-        # A request that is saved moves from version 1.0's key to its own, and can be met under both.
-        return list(dict.fromkeys(map(REQUESTS.id_of, items)))[: most or None]
+            parts = list(pool.map(begun, STRANDED_KEYS))
+        found: dict[str, None] = {}  # a request that is saved moves from version 1.0's key, and can be met under both
+        for item in heapq.merge(*parts, key=lambda item: -float(item["created_at"]["N"])):
+            found[REQUESTS.id_of(item)] = None
+            if len(found) == most:
+                break
+        return list(found)
 
-    def _newest_first(self, index: str, attribute: str, value: dict[str, str], most: int | None) -> list[str]:
-        return [REQUESTS.id_of(item) for item in self._items(index, attribute, value, most)]
+    def _newest_first(self, index: str, attribute: str, value: dict[str, str]) -> list[str]:
+        return [REQUESTS.id_of(item) for item in self._items(index, attribute, value)]
 
-    def _items(self, index: str, attribute: str, value: dict[str, str], most: int | None) -> list[Item]:
+    def _items(self, index: str, attribute: str, value: dict[str, str], page_size: int = 0) -> Iterator[Item]:
         pages = self.table.client.get_paginator("query").paginate(
             TableName=self.table.name,
             IndexName=index,
             KeyConditionExpression=f"{attribute} = :value",
             ExpressionAttributeValues={":value": value},
             ScanIndexForward=False,
-            PaginationConfig={"MaxItems": most, "PageSize": most} if most else {},
+            PaginationConfig={"PageSize": page_size} if page_size else {},
         )
         with reaching("DynamoDB"):
-            return [item for page in pages for item in page["Items"]]
+            yield from (item for page in pages for item in page["Items"])

@@ -77,20 +77,22 @@ class OutcomeReport(Funnel):
     routes: list[RouteFigures]  # for each route and operator
     route_totals: list[RouteFigures]
     slice_seconds: int
-    timeline: list[Slice]  # every hour of the period or, of a long one, every UTC day
+    timeline: list[Slice]  # every hour of the period or, of a long one, every day
     routing: Routing
     order: dict[str, list[Position]]  # today's, by operator
 
 
-def build_report(storage: FigureStorage, policy: Policy, start: float, end: float, now: float) -> OutcomeReport:
-    """The period is widened to whole hours, and cut to what is kept."""
+def build_report(
+    storage: FigureStorage, policy: Policy, start: float, end: float, now: float, utc_offset: int = 0
+) -> OutcomeReport:
+    """The period is widened to whole hours, and cut to what is kept. Its days are those of `utc_offset`, in seconds."""
     start, end = hour_of(max(start, now - policy.outcomes_days * DAY)), -hour_of(-min(end, now + 1))
     start = min(start, end)
     step = HOUR if end - start <= LONGEST_BY_HOUR else DAY
-    slices = {moment: Counts() for moment in range(start // step * step, end, step)}
+    slices = {moment: Counts() for moment in range(start - (start + utc_offset) % step, end, step)}
     whole = Counts()
     for tally in storage.tallies().between(start, end):
-        moment = tally.hour // step * step
+        moment = tally.hour - (tally.hour + utc_offset) % step
         slices[moment], whole = slices[moment].plus(tally.counts), whole.plus(tally.counts)
 
     standing = Standing() if policy.routing is Routing.FIXED else storage.standings().get(STANDING_ID) or Standing()

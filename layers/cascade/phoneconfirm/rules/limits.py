@@ -10,6 +10,7 @@ from phoneconfirm.rules.request import DAY, Request, Signature
 from phoneconfirm.rules.request import Limit as Limit
 
 HOUR = 60 * 60
+MOST_LET_IN = 5  # each is one more read for `resume`
 
 T = TypeVar("T")
 
@@ -55,6 +56,7 @@ class Ledger:
     newest_request_at: float = 0
     newest_request_id: str | None = None
     unblocks: tuple[Signature, ...] = ()
+    let_in: tuple[tuple[str, float], ...] = ()  # what support has confirmed, newest first: each id, and its end
 
     def sends_in_last_day(self, now: float) -> tuple[float, ...]:
         return tuple(at for at in self.sends if at > now - DAY)
@@ -135,14 +137,17 @@ def withdraw(ledger: Ledger, request: Request, spent_at: float, before: Ledger) 
     return replace(ledger, newest_request_at=before.newest_request_at, newest_request_id=before.newest_request_id)
 
 
-def note_support(ledger: Ledger, request: Request, policy: Policy, now: float) -> Ledger:
-    """Support confirms a request. `resume` must find it, even if a limit kept it out of the ledger or it is old."""
+def note_support(ledger: Ledger, request: Request, policy: Policy, now: float, *, for_resume: bool = True) -> Ledger:
+    """Support confirms a request. `resume` must find it for a day, whatever else is asked for the number meanwhile."""
     if request.test:
         ledger = refund(ledger, request.created_at, request.created_at)
-    if ledger.has_newer_than(request):
+    if not for_resume:
         return ledger
-    kept_until = max(ledger.kept_until, now + policy.request_ttl_seconds)
-    return replace(ledger, newest_request_at=request.created_at, newest_request_id=request.id, kept_until=kept_until)
+    others = ((request_id, end) for request_id, end in ledger.let_in if now < end and request_id != request.id)
+    let_in = ((request.id, now + DAY), *others)[:MOST_LET_IN]
+    if not ledger.has_newer_than(request):  # all that a function of an earlier release looks at
+        ledger = replace(ledger, newest_request_at=request.created_at, newest_request_id=request.id)
+    return replace(ledger, let_in=let_in, kept_until=max(ledger.kept_until, now + DAY))
 
 
 def unblock(ledger: Ledger, signature: Signature, policy: Policy) -> Ledger:

@@ -1,14 +1,18 @@
-"""Blocks a number or an account, and lifts the block."""
+"""Blocks a number or an account, lifts the block, and lists those in force."""
 
+import math
+from collections.abc import Collection
+
+from phoneconfirm.ports import Unavailable
 from phoneconfirm.rules import blocks, limits
-from phoneconfirm.rules.audit import Act
+from phoneconfirm.rules.audit import Act, Entry
 from phoneconfirm.rules.blocks import MAX_BLOCKS, BlockList
 from phoneconfirm.rules.limits import Ledger
 from phoneconfirm.support import auditing, cases
-from phoneconfirm.support.cases import Block, Blocked, Unblocked, UnblockedAccount
+from phoneconfirm.support.cases import Block, Blocked, BlockInForce, BlocksInForce, Lifted, Unblocked, UnblockedAccount
 from phoneconfirm.support.context import SupportContext
 from phoneconfirm.support.refusals import Refused, Why
-from phoneconfirm.support.subjects import Account, Number, Subject
+from phoneconfirm.support.subjects import Account, Number, Subject, Tagged
 from phoneconfirm.usecases import records
 from phoneconfirm.usecases.blocks import block_list
 
@@ -22,6 +26,30 @@ def blocks_on(context: SupportContext, *subjects: Subject) -> dict[Subject, Bloc
     known, now = block_list(books.blocks), context.clock.time()
     ends = {subject: known.end_of(subject.keys(books.keyring), now) for subject in subjects}
     return {subject: cases.block(end) for subject, end in ends.items() if end}
+
+
+def in_force(context: SupportContext, most: int, skip: int = 0, seconds: float = math.inf) -> BlocksInForce:
+    """Newest first. The list holds only hashes, so the trail is searched for who made each, for `seconds` at most."""
+    ends = list(reversed(_ends(context).items()))
+    page = dict(ends[skip : skip + most])
+    made = _entries_that_made(context, page, seconds)
+    found = [
+        BlockInForce(
+            tag=cases.tag_of(key), until=cases.block(end).until, made=cases.deed(made[key]) if key in made else None
+        )
+        for key, end in page.items()
+    ]
+    return BlocksInForce(blocks=found, more=len(ends) > skip + most)
+
+
+def requests_today(context: SupportContext, account: Account) -> int | None:
+    """In this UTC day, by its limit's count: nothing else is stored by account. None if that can't be read."""
+    accounts, now = context.needed_books.accounts, context.clock.time()
+    quotas = [limits.account_quota(key, context.policy, now) for key in account.keys(context.keyring)]
+    try:
+        return sum(map(accounts.counted, quotas))
+    except Unavailable:  # as under the policy of an earlier release
+        return None
 
 
 def block(context: SupportContext, subject: Subject, seconds: int | None, operator: str, reason: str) -> Blocked:
@@ -73,7 +101,37 @@ def unblock_account(context: SupportContext, account: Account, operator: str, re
     return UnblockedAccount(account=account.name, block_lifted=True)
 
 
-def _lift(context: SupportContext, subject: Subject) -> None:
+def lift_tagged(context: SupportContext, tag: str, operator: str, reason: str, seconds: float = math.inf) -> Lifted:
+    """For a block whose number or account nobody can name any more, such as a mistyped one."""
+    signature = context.sign(operator, reason)
+    keys = [key for key in _ends(context) if cases.tag_of(key) == tag.strip().removeprefix("#")]
+    if len(keys) != 1:
+        raise Refused(Why.NO_SUCH_BLOCK)
+    entry = _entries_that_made(context, keys, seconds).get(keys[0])
+    subject = Tagged(keys[0], entry.account if entry else "")
+    auditing.enter(context, Act.UNBLOCK, signature, subject)
+    _lift(context, subject)
+    return Lifted(tag=cases.tag_of(subject.key), block_lifted=True)
+
+
+def _ends(context: SupportContext) -> dict[str, int]:
+    now = context.clock.time()
+    return {key: end for key, end in block_list(context.needed_books.blocks).ends.items() if now < end}
+
+
+def _entries_that_made(context: SupportContext, keys: Collection[str], seconds: float) -> dict[str, Entry]:
+    made: dict[str, Entry] = {}
+    deadline = context.clock.time() + seconds
+    for entries, _ in auditing.steps(context) if keys else ():
+        for entry in entries:
+            if entry.act is Act.BLOCK and entry.subject and entry.subject in keys:
+                made.setdefault(entry.subject, entry)
+        if len(made) == len(keys) or context.clock.time() > deadline:
+            break
+    return made
+
+
+def _lift(context: SupportContext, subject: Subject | Tagged) -> None:
     books = context.needed_books
     keys, now = subject.keys(books.keyring), context.clock.time()
     records.change(books.blocks, block_list(books.blocks), lambda latest: blocks.lift(latest, keys, now))

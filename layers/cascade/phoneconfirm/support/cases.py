@@ -3,6 +3,7 @@
 Fields are copied out one by one, so that no hash, and nothing added to a record later, shows by accident.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from typing import Literal
@@ -15,6 +16,7 @@ from phoneconfirm.rules.mentions import MASK, without_numbers
 from phoneconfirm.rules.policy import Policy
 from phoneconfirm.rules.request import DAY, Blame, Channel, Confirmation, Message, Request, Send, Signature, State
 from phoneconfirm.support import story, wording
+from phoneconfirm.support.references import reference_of
 from phoneconfirm.support.story import Note, Situation
 
 Status = Literal["confirmed", "stranded", "pending", "expired"]
@@ -54,6 +56,15 @@ class Confirmed:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Newer:
+    """The same account's newest request for the number, which is the one that its app holds."""
+
+    request_id: str
+    reference: str
+    status: Status
+
+
+@dataclass(frozen=True, kw_only=True)
 class Case:
     request_id: str
     phone: str
@@ -68,6 +79,9 @@ class Case:
     tried: list[Tried]
     confirmation: Confirmed | None
     standing: Situation | None = None
+    reference: str = ""
+    expired: bool = False  # the app can no longer see it, confirmed or not
+    newer: Newer | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,6 +110,7 @@ class Dossier:
     requests: list[Case]
     block: Block | None = None
     account_blocks: dict[str, Block] = field(default_factory=dict)
+    more: bool = False  # the number has older requests than these
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,6 +124,12 @@ class Unblocked:
 @dataclass(frozen=True, kw_only=True)
 class UnblockedAccount:
     account: str
+    block_lifted: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lifted:
+    tag: str
     block_lifted: bool
 
 
@@ -142,9 +163,25 @@ class Deed:
 class History:
     entries: list[Deed]
     more: bool
+    searched_to: datetime | None = None  # time ran out there, and older entries were not looked at
 
 
-def case(request: Request, policy: Policy, now: float) -> Case:
+@dataclass(frozen=True, kw_only=True)
+class BlockInForce:
+    tag: str
+    until: datetime | None
+    made: Deed | None  # None when its entry has run out, or was not reached in time
+
+
+@dataclass(frozen=True, kw_only=True)
+class BlocksInForce:
+    blocks: list[BlockInForce]
+    more: bool
+
+
+def case(request: Request, policy: Policy, now: float, recent: Sequence[Request] = ()) -> Case:
+    """`recent` are its number's requests, newest first."""
+    newer = (each for each in story.of_same_caller(request, recent) if each.created_at > request.created_at)
     return Case(
         request_id=request.id,
         phone=f"+{request.phone}",
@@ -159,6 +196,9 @@ def case(request: Request, policy: Policy, now: float) -> Case:
         tried=[_tried(request, send, message, now) for send in request.sends for message in send.messages],
         confirmation=_confirmed(request.confirmation) if request.confirmation else None,
         standing=story.standing(request, now),
+        reference=reference_of(request.id),
+        expired=now >= request.expires_at,
+        newer=next((_newer(each, now) for each in newer), None),
     )
 
 
@@ -172,8 +212,12 @@ def block(end: int) -> Block:
     return Block(until=None if end >= UNTIL_LIFTED else _moment(end))
 
 
+def tag_of(key: str) -> str:
+    return key[:6]
+
+
 def deed(entry: Entry) -> Deed:
-    tag = entry.subject[:6] if entry.subject else None
+    tag = tag_of(entry.subject) if entry.subject else None
     return Deed(
         at=_moment(entry.at),
         operator=entry.operator,
@@ -204,6 +248,10 @@ def _status(request: Request, now: float) -> Status:
     if request.stranded_at:
         return "stranded"
     return "pending" if request.is_pending(now) else "expired"
+
+
+def _newer(request: Request, now: float) -> Newer:
+    return Newer(request_id=request.id, reference=reference_of(request.id), status=_status(request, now))
 
 
 def _tried(request: Request, send: Send, message: Message, now: float) -> Tried:

@@ -1,14 +1,15 @@
 """Finds requests for support, and confirms them."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 from phoneconfirm.rules import limits, transitions
 from phoneconfirm.rules.audit import Act
-from phoneconfirm.rules.request import Request
-from phoneconfirm.rules.typed_input import parse_request_id
-from phoneconfirm.support import auditing, blocking, cases
+from phoneconfirm.rules.request import Request, Signature
+from phoneconfirm.support import auditing, blocking, cases, story
 from phoneconfirm.support.cases import Case, Dossier, Queue, Unblocked
-from phoneconfirm.support.context import SupportContext
+from phoneconfirm.support.context import MOST_RECENT, SupportContext
+from phoneconfirm.support.queue import queue
 from phoneconfirm.support.refusals import Why
 from phoneconfirm.support.subjects import Account, Number
 from phoneconfirm.usecases import records
@@ -20,74 +21,88 @@ UNNAMED = "unnamed"  # the operator of a script that was written before looks we
 class Desk(SupportContext):
     def stranded(self, most: int, operator: str = UNNAMED) -> Queue:
         auditing.enter_look(self, operator, None)
-        return self._queue(most)
+        return queue(self, most, math.inf)
 
-    def stranded_in_brief(self, most: int) -> Queue:
-        """With too little of each number to be a look-up of it. A caller who keeps trying has one row."""
-        queue = self._queue(most)
-        newest: dict[tuple[str, str], Case] = {}
-        for case in queue.requests:
-            newest.setdefault((case.phone, case.account or case.request_id), case)
-        return Queue(requests=[cases.in_brief(case) for case in newest.values()], more=queue.more)
+    def stranded_in_brief(self, most: int, seconds: float = math.inf) -> Queue:
+        """With too little of each number to be a look-up of it."""
+        found = queue(self, most, seconds)
+        return replace(found, requests=[cases.in_brief(case) for case in found.requests])
 
-    def look_up(self, number_or_id: str, operator: str = UNNAMED) -> Dossier:
-        number, requests = self._find(number_or_id, operator)
+    def look_up(self, number_or_id: str, operator: str = UNNAMED, most: int = MOST_RECENT, skip: int = 0) -> Dossier:
+        """One request, or a page of a number's."""
+        found = self._look_at(number_or_id, operator)
+        number, ids = Number(found.phone), self.ids_for(found.phone)
+        requests = self.kept(ids[skip : skip + most]) if isinstance(found, Number) else [found]
+        is_from_the_newest = isinstance(found, Number) and not skip
+        recent = requests if is_from_the_newest or not requests else self.recent(requests[0], ids)
         accounts = [Account(request.account) for request in requests if request.account]
-        blocks = blocking.blocks_on(self, number, *accounts)
+        blocks, now = blocking.blocks_on(self, number, *accounts), self.clock.time()
         return Dossier(
             phone=f"+{number.phone}",
-            allowance=cases.allowance(self.ledger(number.phone), self.policy, self.clock.time()),
-            requests=[self._case(request) for request in requests],
+            allowance=cases.allowance(self.ledger(number.phone), self.policy, now),
+            requests=[cases.case(request, self.policy, now, recent) for request in requests],
             block=blocks.get(number),
             account_blocks={account.name: blocks[account] for account in accounts if account in blocks},
+            more=isinstance(found, Number) and len(ids) > skip + most,
         )
 
     def request_to_confirm(self, number_or_id: str, operator: str = UNNAMED) -> Case:
         """A number stands for its newest request, which is the one that the app holds, unless that is a guess."""
-        _, requests = self._find(number_or_id, operator)
-        if not requests:
-            raise self.refused(Why.NO_REQUEST)
-        if len({request.owner for request in requests}) > 1:
-            raise self.refused(Why.SEVERAL_ACCOUNTS)
-        return self._case(self._unconfirmed(requests[0]))
+        found = self._look_at(number_or_id, operator)
+        if isinstance(found, Number):
+            ids = self.ids_for(found.phone)
+            if not (requests := self.kept(ids[:MOST_RECENT])):
+                raise self.refused(Why.NO_REQUEST)
+            if len({request.owner for request in requests}) > 1:
+                raise self.refused(Why.SEVERAL_ACCOUNTS)
+            if len(ids) > MOST_RECENT:
+                raise self.refused(Why.TOO_MANY_REQUESTS)
+            found = requests[0]
+        return self._case(self._confirmable(found))
 
     def confirm(self, request_id: str, operator: str, reason: str) -> Case:
-        signature, request = self.sign(operator, reason), self._unconfirmed(self.request(request_id))
-        auditing.enter(self, Act.CONFIRM, signature, Number(request.phone), request_id=request.id)
-        records.change(
-            self.ledgers,
-            self.ledger(request.phone),
-            lambda latest: limits.note_support(latest, request, self.policy, signature.at),
-        )
-        confirmed = records.change(
-            self.requests,
-            request,
-            lambda latest: transitions.confirm_by_support(self._unconfirmed(latest), signature, self.policy)[0],
-        )
+        """A caller who has tried again since holds another id than the one that they gave, so that is confirmed too."""
+        signature, request = self.sign(operator, reason), self._confirmable(self.request(request_id))
+        newest = story.of_same_caller(request, self.recent(request))[0]
+        # The newer one goes first, so that a failure between the two leaves a step that can be repeated.
+        if newest.id != request.id and not newest.confirmation:
+            newest = self._confirm(newest, signature, for_resume=True)
+            signature = self.sign(operator, reason)  # the trail is paged by time, so no two entries share one
+        is_superseded = newest.id != request.id and story.can_be_resumed(newest, signature.at)
+        confirmed = self._confirm(request, signature, for_resume=not is_superseded)
+        if confirmed.confirmation is None or confirmed.confirmation.support != signature:
+            self._confirmable(confirmed)  # someone else came first, which this explains
         return self._case(confirmed)
 
     def unblock(self, number_or_id: str, operator: str, reason: str) -> Unblocked:
         return blocking.unblock_number(self, Number(self.phone_of(number_or_id)), operator, reason)
 
-    def _queue(self, most: int) -> Queue:
-        # The index lags the table, and may still list a request that has just been confirmed.
-        requests = [request for request in self.kept(self.index.stranded(most + 1)) if request.stranded_at]
-        return Queue(requests=[self._case(request) for request in requests[:most]], more=len(requests) > most)
+    def _confirm(self, request: Request, signature: Signature, *, for_resume: bool) -> Request:
+        def confirm(latest: Request) -> Request:
+            return latest if latest.erased else transitions.confirm_by_support(latest, signature, self.policy)[0]
 
-    def _find(self, number_or_id: str, operator: str) -> tuple[Number, list[Request]]:
-        """The number, and the requests that were asked for, newest first."""
-        request_id = parse_request_id(number_or_id)
-        request = self.request(request_id) if request_id else None
-        number = Number(request.phone if request else self.phone_of(number_or_id))
-        auditing.enter_look(self, operator, number, request_id)
-        return number, [request] if request else self.kept(self.ids_for(number.phone))
+        auditing.enter(self, Act.CONFIRM, signature, Number(request.phone), request_id=request.id)
+        records.change(
+            self.ledgers,
+            self.ledger(request.phone),
+            lambda latest: limits.note_support(latest, request, self.policy, signature.at, for_resume=for_resume),
+        )
+        return records.change(self.requests, request, confirm)
 
-    def _unconfirmed(self, request: Request) -> Request:
+    def _look_at(self, number_or_id: str, operator: str) -> Number | Request:
+        found = self.find(number_or_id)
+        auditing.enter_look(self, operator, Number(found.phone), None if isinstance(found, Number) else found.id)
+        return found
+
+    def _confirmable(self, request: Request) -> Request:
         if request.erased:
             raise self.refused(Why.NO_SUCH_ID)
         if request.confirmation:
-            raise self.refused(Why.ALREADY_CONFIRMED, summary=self._case(request).summary)
+            case = self._case(request)
+            if case.newer and case.newer.status != "confirmed":
+                raise self.refused(Why.CONFIRM_THE_NEWER, request_id=case.newer.request_id)
+            raise self.refused(Why.ALREADY_CONFIRMED, summary=case.summary)
         return request
 
     def _case(self, request: Request) -> Case:
-        return cases.case(request, self.policy, self.clock.time())
+        return cases.case(request, self.policy, self.clock.time(), self.recent(request))

@@ -1,10 +1,15 @@
 """The reason that an operator gives for stepping in."""
 
-from phoneconfirm.rules.mentions import without_numbers
+from phoneconfirm.rules.mentions import numbers_in, without_numbers
 from phoneconfirm.support.refusals import Refused, Why
 
 # It is stored in the request or the ledger, and DynamoDB charges for each kilobyte of every write.
 MAX_LENGTH = 200
+
+
+def will_be_masked(text: str) -> bool:
+    """A ticket's own number can look like a mobile one, and whoever wrote it should be told."""
+    return bool(numbers_in(text))
 
 
 def parse_reason(text: str) -> str:

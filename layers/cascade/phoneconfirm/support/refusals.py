@@ -11,25 +11,39 @@ class Why(Enum):
     """Each value is the commands' message. The web desk has its own, under the same name."""
 
     NOT_A_NUMBER = (
-        "Give a Russian mobile number (10 digits from the 9, after any +7 or 8) or a request's whole id (a UUID)"
+        "Give a Russian mobile number (10 digits from the 9, after any +7 or 8), "
+        "a request's reference (8 digits), or its whole id (a UUID)"
     )
+    MISTYPED_REFERENCE = "The reference is mistyped: its last digit does not fit the rest. Have it read out again"
+    MISTYPED_ID = "The id is mistyped: a request's whole id has 32 characters, each 0 to 9 or a to f"
+    NOT_STRANDED = "No stranded request has this reference. Give the number with it, to find any other"
+    NO_SUCH_REFERENCE = f"This number has no request with this reference. {_KEPT}"
+    ADD_THE_NUMBER = "The reference may fit more than one request. Give the number with it"
+    SEVERAL_REQUESTS = "This fits more than one request. Find the caller's with `phoneconfirm support show NUMBER`"
     NOT_AN_ACCOUNT = "Give the account's id, as the Auth API names it, in {most} characters at most"
-    NO_SUCH_ID = f"There is no request with this id. {_KEPT}"
+    NO_SUCH_ID = f"There is no request with this id. It may be mistyped. {_KEPT}"
     NO_REQUEST = f"There is no request for this number. {_KEPT}"
     SEVERAL_ACCOUNTS = (
         "More than one account has asked to confirm this number. "
         "Find the caller's own request with `phoneconfirm support show`, and confirm it by its id"
     )
+    TOO_MANY_REQUESTS = "This number has too many requests to tell which is meant. Give the reference with it"
+    CONFIRM_THE_NEWER = (
+        "The request is already confirmed, and its account has since made another: {request_id}. Confirm that one"
+    )
     ALREADY_CONFIRMED = "The request is already {summary}. Nothing was changed"
     NOTHING_TO_UNBLOCK = "This number is not blocked and has used none of its allowance, so there is nothing to unblock"
     ACCOUNT_NOT_BLOCKED = "This account is not blocked, so there is nothing to unblock"
+    NO_SUCH_BLOCK = "No block in force has this tag"
     TOO_MANY_UNBLOCKS = (
         "This number has been unblocked {most} times in {retention}, which is the most. "
         "If the caller does hold it, confirm their request instead"
     )
     TOO_MANY_BLOCKS = "{most} numbers and accounts are blocked, which is the most. Lift a block, or let one run out"
+    ERASING_UNFINISHED = "Time ran out after {count} requests, and more are left. Erase the number again"
     NO_REASON = "--reason must say why, such as the ticket's number and how the caller was checked"
     LONG_REASON = "--reason has {length} characters, and {most} is the most"
+    MASKED_REASON = "Part of --reason looks like a mobile number, so it is stored for good as: {reason}"
     BROKEN_REASON = "--reason is not valid text: check that your terminal uses UTF-8"
     OLD_STACK = "The stack runs an earlier release, which has no blocks, erasing or audit trail. Deploy this one first"
 

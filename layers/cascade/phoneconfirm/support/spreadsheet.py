@@ -10,8 +10,18 @@ _FORMULA_STARTS = tuple("=+-@＝＋－＠")
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """Every text is quoted, since a Russian spreadsheet splits at semicolons."""
+    return _written([header, *([_cell(each) for each in row] for row in rows)], ",")
+
+
+def excel_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """For a Russian Excel, which wants a byte-order mark, semicolons, and decimal commas: it reads 1.5 as 1 May."""
+    cells = ([str(each).replace(".", ",") if isinstance(each, float) else _cell(each) for each in row] for row in rows)
+    return "\N{ZERO WIDTH NO-BREAK SPACE}" + _written([header, *cells], ";")
+
+
+def _written(rows: Iterable[Sequence[object]], delimiter: str) -> str:
     out = io.StringIO()
-    csv.writer(out, quoting=csv.QUOTE_NONNUMERIC).writerows([header, *([_cell(each) for each in row] for row in rows)])
+    csv.writer(out, delimiter=delimiter, quoting=csv.QUOTE_NONNUMERIC).writerows(rows)
     return out.getvalue()
 
 

@@ -1,9 +1,9 @@
 """What happened to a request, as typed values. The commands and the web desk each put them in their own words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from enum import StrEnum
 
-from phoneconfirm.rules.outcomes import confirming_message
+from phoneconfirm.rules.outcomes import confirming_message, went_out
 from phoneconfirm.rules.request import MAX_ATTEMPTS, Channel, Limit, Message, Request, Send, State
 
 
@@ -43,6 +43,16 @@ def standing(request: Request, now: float) -> Situation:
     return Situation.PENDING if request.is_pending(now) else Situation.EXPIRED
 
 
+def of_same_caller(request: Request, requests: Iterable[Request]) -> list[Request]:
+    """Those of one number's requests that could stand in for this one."""
+    return [each for each in requests if each.owner == request.owner]
+
+
+def can_be_resumed(request: Request, now: float) -> bool:
+    """It is confirmed, and the app can still come for it."""
+    return request.confirmation is not None and not request.confirmation.redeemed and now < request.expires_at
+
+
 def is_unanswered_push(send: Send, message: Message) -> bool:
     return message.state is State.PENDING and send.channel is Channel.SIM_PUSH and message is send.message
 
@@ -67,7 +77,16 @@ def notes(request: Request, send: Send, message: Message, now: float) -> Iterato
     elif is_current and request.is_pending(now) and send.is_open(now):
         yield Note.STILL_OPEN
     elif send.expects_code and not send.failed and not send.attempts_used:
-        yield Note.NO_CODE if send.told else Note.APP_AWAY
+        if send.told:
+            yield Note.NO_CODE
+        elif send.by_service and _was_waited_out(request, send, now):
+            yield Note.APP_AWAY
+
+
+def _was_waited_out(request: Request, send: Send, now: float) -> bool:
+    """The app is never told of a send that the cascade passes over, or that a confirmation overtakes."""
+    later = [each.message.sent_at for each in request.sends[send.step + 1 :] if went_out(each.message)]
+    return min([*later, request.confirmation.at if request.confirmation else now]) >= send.window_ends_at
 
 
 def _why_stranded(request: Request) -> Situation:

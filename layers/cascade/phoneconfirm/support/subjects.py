@@ -26,6 +26,17 @@ class Account:
         return keyring.fingerprints("owner", ACCOUNT_PREFIX + self.name)
 
 
+@dataclass(frozen=True)
+class Tagged:
+    """A number or an account as the list of blocks knows it: by its keyed hash alone."""
+
+    key: str
+    account: str | None  # as the trail names it. None for a number, and empty if there is no telling which it is
+
+    def keys(self, keyring: Keyring) -> list[str]:
+        return [self.key]
+
+
 Subject = Number | Account
 
 

@@ -12,7 +12,7 @@ _STANDINGS = {
     Situation.EXPIRED: "expired unconfirmed",
     Situation.NO_ALLOWANCE: "the number's allowance ran out",
     Situation.CALLER_SHARE: "this user's share of the number's allowance ran out",
-    Situation.BLOCKED: "support has blocked the number",
+    Situation.BLOCKED: "support had blocked the number",
     Situation.ALL_REFUSED: "every provider refused",
     Situation.WRONG_CODES: "only wrong codes were entered",
     Situation.ALL_FAILED: "every channel failed",

@@ -15,7 +15,7 @@ REDEEM_SECONDS = DAY
 def confirm_by_support(request: Request, signature: Signature, policy: Policy) -> tuple[Request, bool]:
     if request.confirmation:
         return request, False
-    expires_at = signature.at + policy.request_ttl_seconds
+    expires_at = signature.at + REDEEM_SECONDS  # the user has left, and comes back in their own time
     revived = replace(request, expires_at=expires_at, kept_until=expires_at + policy.retention_days * DAY)
     return confirm(revived, Confirmation(at=signature.at, support=signature)), True
 
