@@ -28,6 +28,10 @@ class Unavailable(Exception):
         return str(self)
 
 
+class IndexNotReady(Unavailable):
+    """CloudFormation ends an update without waiting for a new index to be built."""
+
+
 class ProviderError(Exception):
     """A provider did not do what it was asked. `reason` is in our own words, and safe to log."""
 

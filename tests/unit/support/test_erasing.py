@@ -1,9 +1,13 @@
 import itertools
 import re
 from dataclasses import replace
+from unittest.mock import Mock
 
 import pytest
+from botocore.exceptions import ClientError
 
+from phoneconfirm.aws.dynamodb import Table
+from phoneconfirm.ports import Unavailable
 from phoneconfirm.rules.answers import DeliveryFailed, Error, ManyRequests
 from phoneconfirm.rules.mentions import numbers_in, without_numbers
 from phoneconfirm.rules.request import DAY, Signature, State
@@ -60,6 +64,25 @@ def test_a_request_made_under_a_key_that_is_gone_is_erased_by_its_id():
     cascade.vault.keys = ("after-a-leak",)
     assert erasing.erase(cascade.desk, user.request_id, *SIGNED).requests_erased == 1
     assert not has_number(cascade)
+
+
+def test_a_request_that_an_earlier_release_wrongly_indexed_under_the_number_stays():
+    cascade = Supported()
+    request = cascade.stranded(phone="79990001133").request
+    (key,) = Number(PHONE).keys(cascade.vault.keyring())
+    cascade.requests().records[request.id] = replace(request, account_number_key=key)
+    assert erase(cascade) == 0
+
+
+@pytest.mark.parametrize(("code", "error"), [("ValidationException", Refused), ("ThrottlingException", Unavailable)])
+def test_while_the_accounts_index_is_being_built_erasing_says_so_and_does_nothing(code, error):
+    cascade, client = Supported(), Mock()
+    cascade.stranded()
+    client.get_paginator().paginate().__iter__ = Mock(side_effect=ClientError({"Error": {"Code": code}}, "Query"))
+    cascade.accounts, before = Table(client, "table").accounts, cascade.everything_stored
+    with pytest.raises(error, match="by-account" if error is Refused else code):
+        erase(cascade)
+    assert cascade.everything_stored == before
 
 
 def test_an_erased_request_is_gone_for_the_app_the_backend_and_support():

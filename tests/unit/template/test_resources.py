@@ -79,7 +79,13 @@ SENDING = JUDGING | items("ledger", "count") | secrets("Support") | {"dynamodb:G
 SENDING |= {f"dynamodb:BatchGetItem Table {kind}#*" for kind in ("ledger", "blocks")}
 # None of these can change or delete an entry.
 AUDIT = {f"logs:{verb}LogEvents AuditLog" for verb in ("Put", "Get", "Filter")} | {"logs:CreateLogStream AuditLog"}
-SUPPORT = items("request", "ledger", "blocks") | secrets("Hash", "Support") | AUDIT | {"dynamodb:Query Table/index/*"}
+SUPPORT = (
+    {"dynamodb:GetItem Table count#account#*"}
+    | items("request", "ledger", "blocks")
+    | secrets("Hash", "Support")
+    | AUDIT
+    | {"dynamodb:Query Table/index/*"}
+)
 REPORT = {f"dynamodb:{verb}Item Table {kind}#*" for verb in ("Get", "BatchGet") for kind in ("outcomes", "routing")}
 STREAM = {f"dynamodb:{action} Table" for action in ("DescribeStream", "GetRecords", "GetShardIterator", "ListStreams")}
 BUS = "events:PutEvents arn:aws:events:eu-central-1:123456789012:event-bus/default"

@@ -16,9 +16,9 @@ from typing import TYPE_CHECKING, Any, Generic
 
 from botocore.exceptions import ClientError
 
-from phoneconfirm.aws.clients import error_code, reaching
+from phoneconfirm.aws.clients import AwsUnavailable, error_code, reaching
 from phoneconfirm.aws.items import FORMAT, LEDGERS, REQUESTS, STRANDED_KEYS, Item, Layout, number
-from phoneconfirm.ports import Record, Tallies
+from phoneconfirm.ports import IndexNotReady, Record, Tallies
 from phoneconfirm.rules.limits import Ledger, Quota
 from phoneconfirm.rules.request import DAY, Request
 
@@ -228,7 +228,12 @@ class DynamoIndex:
         return self._newest_first("by-number", "number_key", {"S": number_key})
 
     def named_by(self, number_key: str) -> list[str]:
-        return self._newest_first("by-account", "account_number_key", {"S": number_key})
+        try:
+            return self._newest_first("by-account", "account_number_key", {"S": number_key})
+        except AwsUnavailable as error:
+            if error.code == "ValidationException":
+                raise IndexNotReady("The index by-account is still being built, or is missing") from None
+            raise
 
     def counted(self, quota: Quota) -> int:
         with reaching("DynamoDB"):

@@ -41,6 +41,10 @@ class Why(Enum):
     )
     TOO_MANY_BLOCKS = "{most} numbers and accounts are blocked, which is the most. Lift a block, or let one run out"
     ERASING_UNFINISHED = "Time ran out after {count} requests, and more are left. Erase the number again"
+    INDEX_NOT_READY = (
+        "Nothing was erased: the table's index by-account is still being built after an update, or is missing. "
+        "Erase the number again once DynamoDB shows that index as active"
+    )
     NO_REASON = "--reason must say why, such as the ticket's number and how the caller was checked"
     LONG_REASON = "--reason has {length} characters, and {most} is the most"
     MASKED_REASON = "Part of --reason looks like a mobile number, so it is stored for good as: {reason}"
