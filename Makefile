@@ -60,7 +60,7 @@ openapi: .venv/run.ok  ## Write docs/openapi.json from the models
 	$(BIN)/python -m phoneconfirm_tools.openapi docs/openapi.json
 
 element: clients/js/node_modules/.ok  ## Build the playground's copy of <phone-confirm> again (needs Node)
-	npm --prefix clients/js run --silent bundle -- --outfile=../../tools/phoneconfirm_tools/playground/static/phone-confirm.js
+	npm --prefix clients/js run --silent bundle -- --outdir=../../tools/phoneconfirm_tools/playground/static
 
 package: clients/js/node_modules/.ok  ## Pack the npm package into dist/ (needs Node)
 	mkdir -p dist && cd clients/js && npm pack --silent --pack-destination ../../dist

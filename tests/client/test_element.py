@@ -1,149 +1,11 @@
 """<phone-confirm> in Chromium, on a page of another origin that has a strict Content-Security-Policy."""
 
 import re
-from contextlib import closing
 
-import flask
 import pytest
 from playwright.sync_api import expect
 
-from phoneconfirm_tools.local.server import Server
-from phoneconfirm_tools.local.stack import LocalStack
-from tests.kit.app import App, eventually
-from tests.kit.browser import STILL_TIMERS, chromium, problems_of
-from tests.kit.client import BUILT_ELEMENT, PACKAGE, skip_without_node
-
-PAGE = """<!doctype html><html lang="ru"><meta charset="utf-8"><meta name="viewport" content="width=device-width">
-<title>Вход</title><script type="module" src="/phone-confirm.js"></script><link rel="stylesheet" href="/page.css">
-<main><h1>Вход</h1><form><fieldset>
-<phone-confirm name="request_id" required {{ attributes | xmlattr }}><a slot="support" href="/">Написать нам</a>
-</phone-confirm></fieldset><input aria-label="Имя"></form></main>"""
-STYLES = """:root { color-scheme: light dark; font-family: system-ui } fieldset { all: unset; display: block }
-.branded { --phone-confirm-accent: rgb(0, 100, 0) } .branded::part(title) { font-size: 10px }"""
-POLICY = "default-src 'self'; connect-src http://127.0.0.1:*; require-trusted-types-for 'script'; trusted-types 'none'"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as browser:
-        yield browser
-
-
-@pytest.fixture(scope="module")
-def site():
-    pages = flask.Flask(__name__)
-    pages.get("/", endpoint="page")(
-        lambda: (flask.render_template_string(PAGE, attributes=flask.request.args), {"Content-Security-Policy": POLICY})
-    )
-    pages.get("/page.css", endpoint="styles")(lambda: (STYLES, {"Content-Type": "text/css"}))
-    pages.get("/phone-confirm.js", endpoint="element")(lambda: flask.send_file(BUILT_ELEMENT))
-    pages.get("/favicon.ico", endpoint="icon")(lambda: "")
-    with closing(Server()) as server:
-        server.serve(pages)
-        yield server
-
-
-@pytest.fixture(scope="module")
-def stack(site):
-    with LocalStack(STILL_TIMERS | {"CorsOrigin": site.url, "PollSeconds": 5}) as stack:
-        yield stack
-
-
-class Visit:
-    def __init__(self, page, site, stack):
-        self.page, self.site, self.stack = page, site, stack
-        self.element, self.notice = page.locator("phone-confirm"), page.get_by_role("status")
-        self.number, self.code = page.locator("#phone"), page.locator("#code")
-
-    def open(self, faults=None, **attributes):
-        self.app = App(self.stack, **faults or {})
-        given = {"api": self.stack.api_url, "token": self.app.token, "lang": "en"} | attributes
-        self.page.goto(f"{self.site.url}/?" + "&".join(f"{name}={value}" for name, value in given.items() if value))
-
-    def start(self):
-        self.number.fill(self.app.phone)
-        self.number.press("Enter")
-
-    def shows(self, title):
-        expect(self.element.get_by_role("heading")).to_have_text(title)
-
-    def button(self, name):
-        return self.page.get_by_role("button", name=name)
-
-    def paste(self, field, text):
-        self.page.evaluate("text => navigator.clipboard.writeText(text)", text)
-        field.press("Control+V")
-
-    @property
-    def form(self):
-        """Whether it can be submitted, and the id that it would send."""
-        return self.page.locator("main > form").evaluate("f => [f.checkValidity(), new FormData(f).get('request_id')]")
-
-
-@pytest.fixture
-def visit(browser, site, stack):
-    with browser.new_context(reduced_motion="reduce", permissions=["clipboard-read", "clipboard-write"]) as context:
-        page = context.new_page()
-        problems = problems_of(page, site.url, stack.url)
-        yield Visit(page, site, stack)
-    assert problems == []
-
-
-def test_every_screen_passes_axe_and_fits_320_px_in_both_themes(visit, tmp_path):
-    """It leaves a picture of each in its folder."""
-    skip_without_node()
-    page, axe = visit.page, (PACKAGE / "node_modules/axe-core/axe.min.js").read_text("utf-8")
-
-    def inspect(name, title):
-        visit.shows(title)
-        if page.evaluate("!window.axe"):
-            page.evaluate(axe)
-        for theme in ("light", "dark"):
-            page.emulate_media(color_scheme=theme)
-            found = page.evaluate("axe.run({ preload: false, resultTypes: ['violations'] })")["violations"]
-            assert found == [], (name, theme)
-            visit.element.screenshot(path=tmp_path / f"{name}-{theme}.png")
-        assert page.evaluate("document.documentElement.scrollWidth") == 320
-
-    page.set_viewport_size({"width": 320, "height": 640})
-    visit.open({"sms": "undelivered"}, lang=None)
-    inspect("number", "Подтвердите номер")
-    page.route("**/confirm", lambda route: route.abort())
-    visit.start()
-    expect(visit.notice).to_contain_text("Нет связи")
-    inspect("offline", "Отправляем запрос…")
-    page.unroute("**/confirm")
-    page.evaluate("dispatchEvent(new Event('online'))")
-    inspect("push", "Проверьте телефон")
-    visit.app.handset.act("provider-sms")
-    inspect("sms", "Введите код из СМС")
-    wrong_codes = [f"{(int(visit.app.handset.code) + step) % 10000:04d}" for step in (1, 2, 3)]
-    for code, left in zip(wrong_codes, (2, 1), strict=False):
-        visit.code.fill(code)
-        expect(visit.notice).to_have_text(f"Неверный код. Осталось попыток: {left}.")
-    visit.code.press("Enter")
-    expect(visit.notice).to_contain_text("Неверный код")
-    inspect("wrong-code", "Введите код из СМС")
-    visit.code.fill(wrong_codes[2])
-    inspect("call", "Звоним вам")
-    for step, notice in enumerate(("попыток: 2", "попыток: 1", None), 1):
-        visit.code.fill(f"{(int(visit.app.handset.code) + step) % 10000:04d}")
-        if notice:
-            expect(visit.notice).to_contain_text(notice)
-    inspect("support", "Обратитесь в поддержку")
-
-    visit.button("Изменить номер").click()
-    visit.start()
-    inspect("wait", "Нужно подождать")
-
-    visit.button("Изменить номер").click()
-    visit.open({"push": "refuse"}, lang=None, token="expired")
-    visit.start()
-    inspect("failed", "Не получилось")
-    visit.element.evaluate("(element, token) => { element.token = token }", visit.app.token)
-    visit.shows("Звоним вам")
-    visit.code.fill(visit.app.handset.code)
-    inspect("done", "Номер подтверждён")
+from tests.kit.app import eventually
 
 
 def test_the_keyboard_alone_confirms_and_the_form_and_the_page_get_the_id(visit):
@@ -173,8 +35,13 @@ def test_the_keyboard_alone_confirms_and_the_form_and_the_page_get_the_id(visit)
 
 @pytest.mark.parametrize(
     "change",
-    ["element.removeAttribute('token')", "element.setAttribute('phone', '79260000000')", "element.reset()"],
-    ids=["signing out", "another number", "reset"],
+    [
+        "element.removeAttribute('token')",
+        "element.setAttribute('phone', '79260000000')",
+        "element.setAttribute('phone', ''); element.setAttribute('phone', '79260000000')",
+        "element.reset()",
+    ],
+    ids=["signing out", "another number", "another number by way of none", "reset"],
 )
 def test_a_confirmed_id_leaves_the_form_at_once_with_its_user_or_number(visit, change):
     visit.open({"push": "refuse"}, phone="79261111111")
@@ -200,6 +67,35 @@ def test_a_double_tap_and_a_reload_change_nothing_and_the_pages_focus_is_left_al
     expect(visit.page.get_by_label("Имя")).to_be_focused()
     assert visit.app.handset.kinds == ["push"]
     assert visit.page.evaluate("sessionStorage.length") == 0
+
+
+def test_the_second_half_of_a_double_tap_on_change_number_does_not_confirm(visit):
+    visit.open()
+    visit.start()
+    visit.button("Change number").click()
+    visit.button("Confirm number").dispatch_event("click", {"detail": 2})
+    assert visit.element.evaluate("element => element.state.screen") == "number"
+
+
+def test_a_reload_keeps_the_number_when_there_is_no_request_to_go_on_with_and_a_new_visit_does_not(visit):
+    def reload():
+        visit.page.reload()
+        expect(visit.number).to_have_value(re.compile(f"{visit.app.phone[-2:]}$"))
+
+    visit.open()
+    visit.page.route("**/confirm", lambda route: route.abort())
+    visit.start()
+    expect(visit.notice).to_contain_text("No connection")
+    reload()
+    visit.page.unroute("**/confirm")
+    visit.number.press("Enter")
+    visit.shows("Check your phone")
+    visit.app.handset.accept()
+    visit.shows("Number confirmed")
+    reload()
+    assert visit.form == [False, None]
+    visit.open()
+    expect(visit.number).to_be_empty()
 
 
 @pytest.mark.parametrize(
@@ -239,6 +135,51 @@ def test_a_bad_number_is_explained_and_what_is_pasted_just_works(visit):
     visit.shows("Number confirmed")
 
 
+@pytest.mark.parametrize("typed", ["+7 900 555-{}", "8900555{}"])
+def test_typing_the_callers_whole_number_costs_no_attempt(visit, typed):
+    codes = []
+    visit.page.on("request", lambda call: call.url.endswith("Code") and codes.append(call.post_data_json["code"]))
+    visit.open({"push": "refuse"})
+    visit.start()
+    expect(visit.code).to_be_focused()
+    visit.page.keyboard.type(typed.format(visit.app.handset.code))
+    visit.shows("Number confirmed")
+    assert codes == [visit.app.handset.code]
+
+
+@pytest.mark.parametrize("times", [1, 2])
+def test_what_is_inserted_with_no_paste_event_replaces_what_was_begun(visit, times):
+    visit.open({"push": "refuse"}, phone="79261111111")
+    visit.number.press("End")
+    visit.page.keyboard.insert_text(visit.app.phone)
+    visit.number.press("Enter")
+    expect(visit.code).to_be_focused()
+    visit.code.press_sequentially("12")
+    visit.page.keyboard.insert_text(visit.app.handset.code * times)
+    visit.shows("Number confirmed")
+
+
+def test_half_a_code_goes_with_its_channel(visit):
+    visit.open()
+    visit.start()
+    visit.shows("Check your phone")
+    visit.app.handset.act("provider-sms")
+    visit.code.fill("12")
+    visit.app.handset.act("error")
+    visit.shows("We’re calling you")
+    expect(visit.code).to_be_empty()
+
+
+def test_a_verdict_stays_in_sight_beside_a_trouble(visit):
+    visit.open({"push": "refuse"})
+    visit.start()
+    visit.shows("We’re calling you")
+    visit.code.fill(visit.app.handset.wrong_code)
+    expect(visit.notice).to_contain_text("Wrong code")
+    visit.is_answered("verify", {"result": "error"}, status=503)
+    expect(visit.notice).to_contain_text(re.compile("Wrong code.*unavailable"))
+
+
 def test_web_otp_enters_a_code_that_came_before_the_poll(visit):
     """Only Android delivers one, so the browser's side is played here."""
     visit.page.add_init_script("""window.OTPCredential = class {};
@@ -254,6 +195,19 @@ def test_web_otp_enters_a_code_that_came_before_the_poll(visit):
     visit.page.unroute("**/verify")
     visit.shows("Number confirmed")
     assert visit.page.evaluate("[wanted.otp, wanted.signal.aborted]") == [{"transport": ["sms"]}, True]
+
+
+def test_web_otp_listens_again_when_the_browser_gives_up(visit):
+    visit.page.add_init_script("""window.OTPCredential = class {};
+        window.calls = [];
+        navigator.credentials.get = () => new Promise((offer, refuse) => calls.push({ offer, refuse }));""")
+    visit.open({"push": "refuse"})
+    visit.start()
+    visit.shows("We’re calling you")
+    visit.page.evaluate("calls[0].refuse(new DOMException('OTP retrieval timed out.', 'InvalidStateError'))")
+    eventually(lambda: visit.page.evaluate("calls.length") == 2)
+    visit.page.evaluate("code => calls[1].offer({ code })", visit.app.handset.code)
+    visit.shows("Number confirmed")
 
 
 def test_the_id_for_support_can_be_copied_and_the_page_is_told(visit):

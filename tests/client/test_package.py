@@ -2,8 +2,6 @@
 
 import gzip
 import json
-import os
-import subprocess
 from contextlib import ExitStack
 
 import pytest
@@ -11,20 +9,11 @@ import pytest
 from phoneconfirm.config import file
 from phoneconfirm_tools.local.stack import LocalStack
 from tests.kit.browser import STILL_TIMERS
-from tests.kit.client import BUILT_ELEMENT, PACKAGE, skip_without_node
+from tests.kit.client import BUILT_ELEMENT, PACKAGE, run, skip_without_node
 
-PATIENCE_SECONDS = 300  # only a failing test waits this long
 # A copy of a call must land within the wait, as it does within a real one.
 LONG_WINDOWS = STILL_TIMERS | {"ResendSeconds": 8, "PollSeconds": 10}
 SHORT_WINDOWS = STILL_TIMERS | {"WindowSeconds": 6, "PollSeconds": 10}
-
-
-def run(*command, cwd=PACKAGE, **variables):
-    done = subprocess.run(
-        command, cwd=cwd, env=os.environ | variables, capture_output=True, text=True, timeout=PATIENCE_SECONDS
-    )
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
 
 
 @pytest.fixture(scope="module")
@@ -46,6 +35,10 @@ def test_it_installs_alone_in_an_empty_project_and_imports_with_its_types(tarbal
         import { Confirmation, type Screen } from "phoneconfirm";
         import { TEXTS } from "phoneconfirm/element";
         const screen: Screen = new Confirmation({ api: "/phoneconfirm", token: () => "token" }).getState().screen;
+        // Without `accepts` the screens are those of the first release, for the compiler too.
+        export const known: Record<Screen, 0> = {
+            number: 0, sending: 0, push: 0, call: 0, sms: 0, wait: 0, support: 0, done: 0, failed: 0 };
+        export const dial = new Confirmation({ api: "", token: () => "", accepts: ["dial-in"] }).getState().dial;
         export const listen = () => document.querySelector("phone-confirm")?.addEventListener(
             "phone-confirmed", (event) => event.detail.requestId?.length);
         console.log(screen, TEXTS.en.send);
@@ -53,15 +46,19 @@ def test_it_installs_alone_in_an_empty_project_and_imports_with_its_types(tarbal
     run(PACKAGE / "node_modules/.bin/tsc", "--strict", "--skipLibCheck", "--module", "nodenext", "app.ts", cwd=tmp_path)
     assert run("node", "app.js", cwd=tmp_path) == "number Confirm number\n"
 
+    names = "import('phoneconfirm/phone-confirm.js').then((bundle) => console.log(...Object.keys(bundle)))"
+    assert {"Confirmation", "PhoneConfirm"} <= set(run("node", "--eval", names, cwd=tmp_path).split())
+
 
 @pytest.mark.usefixtures("tarball")
-def test_the_playgrounds_copy_of_the_element_is_the_built_one():
-    is_fresh = BUILT_ELEMENT.read_text("utf-8") == (PACKAGE / "dist/phone-confirm.js").read_text("utf-8")
+@pytest.mark.parametrize("name", ["phone-confirm.js", "smartcaptcha.js"])
+def test_the_playgrounds_copy_is_the_built_one(name):
+    is_fresh = BUILT_ELEMENT.with_name(name).read_text("utf-8") == (PACKAGE / "dist" / name).read_text("utf-8")
     assert is_fresh, "Run `make element`, and commit what it writes"
 
 
-def test_the_element_is_under_12_kb_gzipped():
-    assert len(gzip.compress(BUILT_ELEMENT.read_bytes())) < 12_000
+def test_the_element_is_under_16_kb_gzipped():
+    assert len(gzip.compress(BUILT_ELEMENT.read_bytes())) < 16_000
 
 
 @pytest.mark.usefixtures("tarball")

@@ -154,6 +154,7 @@ def test_when_every_channel_fails_support_is_offered_even_past_the_requests_end(
     expect(ui.app.get_by_text(ui.request_id)).to_be_visible()
     expect(ui.inbox).to_contain_text("never arrived")
     ui.stage_is("support", "Open")
+    expect(ui.app.get_by_role("link")).to_have_attribute("href", f"/desk/requests/{ui.request_id}")
 
     ui.edit_request(lambda request: replace(request, expires_at=time.time()))
     expect(ui.exchange("request_id_expired")).to_be_visible()
@@ -168,15 +169,16 @@ def test_asking_for_another_way_on_the_last_channel_leaves_its_code_usable(ui):
     ui.page.clock.install()
     ui.start(push="refuse", call="refuse")
     code = ui.code_from("SMS.RU")
-    expect(ui.button("Another way in")).to_be_disabled()
+    another_way = ui.app.locator(".another-way")
+    expect(another_way).to_be_disabled()
 
     ui.page.clock.fast_forward("11:00")  # the page's wait is over, but not the service's
-    ui.button("Try another way").click()
+    another_way.click()
     expect(ui.notice).to_contain_text("can’t be tried yet")
 
     ui.edit_request(lambda request: replace(request, answered_at=0))
     ui.page.clock.fast_forward("11:00")
-    ui.button("Try another way").click()
+    another_way.click()
     expect(ui.app.get_by_text(ui.request_id)).to_be_visible()
     ui.enter(code)
     ui.shows("Number confirmed")
@@ -209,7 +211,30 @@ def test_starting_over_gives_a_new_number_and_account_and_keeps_the_switches(ui)
     assert eventually(lambda: not ui.handset.faults)
 
 
+def test_the_made_up_number_can_be_typed_over(ui):
+    ui.number.click()
+    ui.page.keyboard.type("89260001122")
+    expect(ui.number).to_have_value("8 926 000-11-22")
+
+
 # Mishaps and failures
+
+
+def test_the_page_says_that_the_server_has_stopped_and_goes_on_with_the_next(browser):
+    with browser.new_context() as context:
+        ui = Playground(context.new_page())
+        with LocalStack(STILL_TIMERS) as first:
+            ui.open(first)
+            ui.start()
+            ui.shows("Check your phone")
+        with ui.page.expect_event("requestfailed", lambda request: request.url.endswith("/users")):
+            ui.button("New number and account").click()
+        expect(ui.page.get_by_role("alert")).to_be_visible()
+        expect(ui.page.get_by_text("paid messages")).to_be_hidden()
+        with LocalStack(STILL_TIMERS, port=int(first.url.rpartition(":")[2])):
+            ui.start()
+            ui.button("Accept").click()
+            ui.shows("Number confirmed")
 
 
 def test_a_lost_answer_and_a_reload_cost_no_message(ui):
@@ -226,18 +251,20 @@ def test_a_lost_answer_and_a_reload_cost_no_message(ui):
 
 
 def test_a_late_code_is_dead_by_default_and_confirms_with_a_code_life(ui, stack):
-    def enter_a_late_code(note):
+    def deliver_late(note):
         ui.start(push="refuse", call="refuse", sms="undelivered")
         ui.shows("Contact support")
         ui.button("Deliver it late").click()
         expect(ui.inbox).to_contain_text(note)
-        ui.enter(ui.code_from("SMS.RU"))
 
-    enter_a_late_code("died with its channel")
-    expect(ui.notice).to_have_text("That code no longer works.")
+    deliver_late("dies with its channel")
+    if ui.code.is_visible():
+        ui.enter(ui.code_from("SMS.RU"))
+    expect(ui.code).to_be_hidden()
     with LocalStack(STILL_TIMERS | {"CodeLifeSeconds": 600}) as other:
         ui.open(other)
-        enter_a_late_code("still takes this code")
+        deliver_late("lives for 600 s")
+        ui.enter(ui.code_from("SMS.RU"))
         ui.shows("Number confirmed")
         ui.page.close()
 

@@ -13,25 +13,48 @@ export interface Connection {
   fetch?: (url: string, init: RequestInit) => Promise<Response>;
 }
 
-export type Channel = "sim-push" | "call" | "sms";
-type CodeInput = "no_code" | "4_digit_code";
+/** What an app can show, beyond the specification's screens. */
+export type Ability = "dial-in" | "captcha";
+export type Channel = "sim-push" | "call" | "sms" | "dial-in";
+export type CodeInput = "no_code" | `${number}_digit_code`;
+
+export interface Started {
+  request_id: string;
+  type: Channel;
+  code_input_required: CodeInput;
+  timeout: number;
+  status?: "sent" | "resumed" | "confirmed";
+  step?: number;
+  wait?: number;
+  next?: Channel | null;
+  dial?: string;
+}
+
+export interface Undelivered {
+  error: "delivery_failed";
+  request_id: string;
+  reason?: "limit" | "undelivered";
+  timeout?: number;
+  code_input_required?: CodeInput;
+  code_ttl?: number;
+}
 
 export type Refusal = { result: "error" } & (
   | { error: "many_requests"; timeout: number }
-  | { error: "delivery_failed"; request_id: string }
+  | Undelivered
+  | { error: "captcha_required"; site_key: string; next?: "dial-in" | null }
   | { error: "verify_expired" | "max_attempts_check_code" | "check_code_failed" }
   | { error: "request_id_expired" | "request_id_not_found" }
 );
 
 interface Answers {
-  confirm: { request_id: string; type: Channel; code_input_required: CodeInput; timeout: number };
+  confirm: Started;
   verify: { status: string; code_input_required: CodeInput; error_attempts: number; max_attempts: number; ttl: number };
   checkCode: object;
 }
 
 export type Method = keyof Answers;
 export type Answer<M extends Method> = ({ result: "ok" } & Answers[M]) | Refusal;
-export type Started = Answers["confirm"];
 
 export class CallFailed extends Error {
   constructor(

@@ -3,9 +3,11 @@
 // Any answer may be lost, so a call that has a cost is never simply repeated. `confirm` is repeated with `resume`,
 // which sends nothing while a channel can succeed. `checkCode` is repeated only after `verify` shows no verdict.
 
-import { CallFailed, type Answer, type Channel, type Method, type Refusal, type Started } from "./api.js";
+import { codeField, nextWay, onNewMessage, onUndelivered, screenFor } from "./answers.js";
+import { CallFailed } from "./api.js";
+import type { Ability, Answer, Method, Refusal, Started, Undelivered } from "./api.js";
 import { CUT_SHORT, type Line } from "./line.js";
-import { BLANK, type Notice, type Screen, type State } from "./state.js";
+import { BLANK, type FullState, type Notice } from "./state.js";
 import type { Store } from "./store.js";
 import { Verdicts, type Code } from "./verdicts.js";
 
@@ -15,11 +17,16 @@ const TRIES_FOR_ANOTHER_WAY = 3;
 const ATTENDED_WAIT_SECONDS = 300; // after a longer wait the user has probably gone
 
 export class Loop {
-  #channel: Channel | null = null;
+  /** The answer that named the present channel. */
+  #send: Started | null = null;
+  #hasAsked = false;
   /** The channel is over, or we can't be sure which one is running. */
   #mustResume = true;
   #asksLeft = 0;
   #windowSeconds = Infinity;
+  #lateCodeEndsAt = Infinity;
+  /** What `confirm` carries in answer to a captcha, until that has been heard. */
+  #challenge: { captcha?: string; accepts?: Ability[] } = {};
   #wasTurnedAway = false;
   #waitsUnattended = false;
   readonly #verdicts = new Verdicts();
@@ -27,6 +34,7 @@ export class Loop {
   constructor(
     readonly line: Line,
     private readonly store: Store,
+    private readonly accepts: () => readonly Ability[] | undefined,
   ) {}
 
   async run(): Promise<void> {
@@ -65,13 +73,28 @@ export class Loop {
     this.line.hurry();
   }
 
+  /** With its token, or without: the service then offers what it has for an app that can show none. */
+  leaveCaptcha(token?: string): void {
+    this.#challenge = token ? { captcha: token } : { accepts: this.accepts()?.filter((word) => word !== "captcha") };
+    this.#update({ screen: "sending", siteKey: null, next: null, notice: null });
+    this.line.hurry();
+  }
+
+  /** The user is back, or the network is. `verify` only reads, where `confirm` asks the provider who has rung. */
+  wake(): void {
+    this.#mustResume ||= this.store.state.screen === "dial";
+    this.line.hurry();
+  }
+
   async #step(): Promise<number> {
+    this.#dropWhatHasLapsed();
     const { screen, phone, requestId, waitSeconds } = this.store.state;
     const { code, due } = this.#verdicts;
     if (code) return due ? this.#checkCode(due) : this.#verify();
     // Nothing is bought for a user who isn't looking.
     if (this.line.hidden) return requestId ? this.#verify() : PAUSE.hidden;
     if (!this.#mustResume) return this.#asksLeft ? this.#askForAnotherWay() : this.#verify();
+    if (screen === "captcha") return PAUSE.hidden;
     if (screen !== "wait") return this.#resume();
     if (waitSeconds) return PAUSE.poll;
     if (this.#waitsUnattended) return this.#end({ phone });
@@ -79,19 +102,28 @@ export class Loop {
     return PAUSE.none;
   }
 
+  #dropWhatHasLapsed(): void {
+    if (performance.now() > this.#lateCodeEndsAt) this.#update({ takesCode: false });
+    if (Date.now() > (this.store.state.limitedUntil ?? Infinity)) this.#update({ limitedUntil: null });
+  }
+
   // confirm
 
   async #resume(): Promise<number> {
+    const isUsersStart = !this.#hasAsked && !this.store.state.requestId;
     const answer = await this.#confirm({ resume: true });
     if (answer.result === "error") return this.#onRefusal(answer);
     const { screen, notice, busy } = this.store.state;
-    if (answer.type === this.#channel && screenFor(answer) === screen) {
+    const isSameSend = answer.type === this.#send?.type && answer.step === this.#send.step;
+    if (isSameSend && screenFor(answer) === screen && answer.status !== "confirmed") {
+      this.#update({ next: nextWay(answer) });
       if (busy === "channel" && !this.#asksLeft) this.#update({ busy: null, notice: "sameChannel" });
       return PAUSE.poll;
     }
-    const isUnasked = this.#channel && answer.type !== this.#channel && busy !== "channel";
-    const why = notice === "noAttempts" || notice === "uncheckedCode" ? notice : "newChannel";
-    return this.#onChannel(answer, isUnasked ? why : null);
+    if (isUsersStart && answer.status === "resumed") return this.#onChannel(answer, "alreadySent");
+    if (!this.#send || isSameSend || busy === "channel" || screen === "support") return this.#onChannel(answer);
+    if (notice === "noAttempts" || notice === "uncheckedCode") return this.#onChannel(answer, notice);
+    return this.#onChannel(answer, answer.type === this.#send.type ? null : "newChannel");
   }
 
   async #askForAnotherWay(): Promise<number> {
@@ -100,16 +132,20 @@ export class Loop {
     this.#mustResume = true;
     const answer = await this.#confirm({});
     this.#asksLeft = 0;
-    if (answer.result === "ok") return this.#onChannel(answer, null);
+    if (answer.result === "ok") return this.#onChannel(answer);
     if (answer.error === "many_requests") this.#update({ waitSeconds: answer.timeout });
-    else if (answer.error === "delivery_failed") this.#update({ stranded: true, busy: this.#verdicts.code && "code" });
-    else return this.#onRefusal(answer);
+    else if (answer.error !== "delivery_failed") return this.#onRefusal(answer);
+    else this.#update({ ...onUndelivered(answer), busy: this.#verdicts.code && "code" });
     return PAUSE.none;
   }
 
   async #confirm(extra: object): Promise<Answer<"confirm">> {
-    const answer = await this.#call("confirm", { phone: this.store.state.phone, ...extra });
+    const accepts = this.accepts();
+    this.#hasAsked = true;
+    const body = { phone: this.store.state.phone, ...(accepts && { accepts }), ...this.#challenge, ...extra };
+    const answer = await this.#call("confirm", body);
     if (answer.result === "ok") {
+      this.#challenge = {};
       this.#mustResume = this.#wasTurnedAway = false;
       this.#verdicts.count = null;
     }
@@ -117,20 +153,18 @@ export class Loop {
   }
 
   /** A new message is on its way, and gets its time to arrive before another can be asked for. */
-  #onChannel(answer: Started, notice: Notice | null): number {
-    const screen = screenFor(answer);
-    this.#channel = answer.type;
-    this.#windowSeconds = Infinity;
+  #onChannel(answer: Started, notice: FullState["notice"] = null): number {
+    const { state } = this.store;
+    if (answer.status === "confirmed") return this.#succeed(answer.request_id);
+    const isSentAgain = answer.type === this.#send?.type && answer.step !== this.#send.step;
+    this.#send = answer;
+    this.#windowSeconds = this.#lateCodeEndsAt = Infinity;
     this.#asksLeft = 0;
     this.#verdicts.lastWrong = "";
     this.#update({
-      screen,
-      requestId: answer.request_id,
-      takesCode: screen === "call" || screen === "sms",
-      attemptsLeft: null,
-      waitSeconds: answer.timeout,
+      ...onNewMessage(answer, state),
       busy: this.#verdicts.code && "code",
-      notice,
+      notice: notice ?? (isSentAgain ? "sentAgain" : null),
     });
     return PAUSE.none;
   }
@@ -144,16 +178,19 @@ export class Loop {
       this.#settleCode(this.#verdicts.read(null));
       return this.#onRefusal(answer);
     }
-    const { screen, phone, requestId } = this.store.state;
-    if (answer.status === "confirmed") return this.#end({ screen: "done", phone, requestId });
+    const { screen, requestId, waitSeconds } = this.store.state;
+    if (answer.status === "confirmed") return this.#succeed(requestId);
 
     // A new message has gone out. It may be the push's SMS, or a channel that another tab began: only `confirm` tells.
     const isNew = answer.ttl > this.#windowSeconds || (screen === "push" && answer.code_input_required !== "no_code");
     if (isNew && screen !== "support") this.#mustResume = true;
     this.#windowSeconds = answer.ttl;
+    // The next channel comes when the window ends, and a call's is shorter than the wait.
+    if (this.accepts() && answer.ttl < waitSeconds && screen !== "wait") this.#update({ waitSeconds: answer.ttl });
 
     const attemptsLeft = answer.max_attempts - answer.error_attempts;
-    this.#update({ attemptsLeft });
+    const takesLateCode = screen === "support" && attemptsLeft > 0 && answer.code_input_required !== "no_code";
+    this.#update({ attemptsLeft, ...(takesLateCode && codeField(answer.code_input_required)) });
     this.#settleCode(this.#verdicts.read(answer.error_attempts));
     // checkCode says this too, but its answer may have been lost.
     if (attemptsLeft <= 0) return this.#onRefusal({ result: "error", error: "max_attempts_check_code" });
@@ -188,7 +225,7 @@ export class Loop {
   // What each error asks of an app
 
   #onRefusal(refusal: Refusal): number {
-    const { screen, phone, stranded, takesCode, attemptsLeft } = this.store.state;
+    const { screen, phone, stranded, takesCode } = this.store.state;
     switch (refusal.error) {
       case "max_attempts_check_code":
         this.#update({ attemptsLeft: 0, notice: "noAttempts", takesCode: takesCode && screen !== "support" });
@@ -199,7 +236,16 @@ export class Loop {
         return this.#leaveChannel();
 
       case "delivery_failed":
-        return this.#awaitSupport({ requestId: refusal.request_id, takesCode: takesCode && attemptsLeft !== 0 });
+        return this.#onUndelivered(refusal);
+
+      case "captcha_required":
+        this.#update({
+          screen: "captcha",
+          siteKey: refusal.site_key,
+          next: refusal.next ?? null,
+          notice: this.#challenge.captcha ? "captchaAgain" : null,
+        });
+        return PAUSE.poll;
 
       case "many_requests":
         return this.#wait(refusal.timeout);
@@ -221,18 +267,30 @@ export class Loop {
     // Another call, perhaps a copy of ours, may be sending or judging, and be done long before the time that is named.
     const mayEndEarly = !this.#wasTurnedAway || (this.store.state.requestId !== null && !this.#waitsUnattended);
     this.#wasTurnedAway = true;
-    if (!mayEndEarly) this.#update({ screen: "wait", waitSeconds: seconds, takesCode: false, notice: null });
+    if (mayEndEarly) return PAUSE.poll;
+    this.#challenge = {};
+    this.#update({ screen: "wait", waitSeconds: seconds, takesCode: false, notice: null });
     return PAUSE.poll;
   }
 
   #leaveChannel(): number {
-    this.#mustResume = this.store.state.screen !== "support";
+    this.#mustResume ||= this.store.state.screen !== "support";
     return this.#nextPoll();
   }
 
-  #awaitSupport(changes: Partial<State>): number {
+  #onUndelivered(refusal: Undelivered): number {
+    const { takesCode, attemptsLeft } = this.store.state;
+    const { code_input_required: input, code_ttl = Infinity, reason } = refusal;
+    this.#challenge = {};
+    this.#lateCodeEndsAt = performance.now() + code_ttl * 1000;
+    const field = input ? codeField(input) : { takesCode: takesCode && attemptsLeft !== 0 };
+    // A block looks like this too, and only `confirm` finds out that support has lifted it.
+    return this.#awaitSupport({ ...onUndelivered(refusal), ...field }, { resumes: reason === "undelivered" });
+  }
+
+  #awaitSupport(changes: Partial<FullState>, { resumes = false } = {}): number {
     const isNew = this.store.state.screen !== "support";
-    this.#mustResume = false;
+    this.#mustResume = resumes;
     this.#asksLeft = 0;
     this.#update({
       ...(isNew && { notice: null, attemptsLeft: null }),
@@ -254,7 +312,11 @@ export class Loop {
     return this.#end({ ...this.store.state, screen: "failed", takesCode: false, busy: null, waitSeconds: 0 });
   }
 
-  #end(state: Partial<State>): number {
+  #succeed(requestId: string | null): number {
+    return this.#end({ screen: "done", phone: this.store.state.phone, requestId });
+  }
+
+  #end(state: Partial<FullState>): number {
     this.#update({ ...BLANK, ...state });
     this.line.close();
     return PAUSE.none;
@@ -267,13 +329,7 @@ export class Loop {
   }
 
   /** Once the line is closed, the store may be another number's. */
-  #update(changes: Partial<State>): void {
+  #update(changes: Partial<FullState>): void {
     if (this.line.isOpen) this.store.update(changes);
   }
-}
-
-function screenFor({ type, code_input_required }: Started): Screen {
-  if (code_input_required !== "no_code") return type === "call" ? "call" : "sms";
-  // Any other channel wants no code only once it has confirmed, which verify is about to say.
-  return type === "sim-push" ? "push" : "sending";
 }

@@ -1,5 +1,7 @@
 // All that an app needs to draw a confirmation.
 
+import type { Channel } from "./api.js";
+
 export type Screen = "number" | "sending" | "push" | "call" | "sms" | "wait" | "support" | "done" | "failed";
 
 /** What has just happened, for a line under the field. */
@@ -25,6 +27,9 @@ export interface State {
   readonly requestId: string | null;
   /** A code may be on the phone, so show a field for it. This can hold on the `support` screen too. */
   readonly takesCode: boolean;
+  readonly codeDigits: number;
+  /** Rises with each new message. What was typed of the last one's code should go. */
+  readonly messages: number;
   readonly attemptsLeft: number | null;
   /** Counts down to when `tryAnotherWay()` works or, on the `wait` screen, to the next try. */
   readonly waitSeconds: number;
@@ -38,14 +43,31 @@ export interface State {
   readonly detail: string | null;
 }
 
-/** What `restore()` needs of an earlier state. */
-export type Saved = Pick<State, "phone" | "requestId" | "takesCode" | "stranded">;
+/** The state of an app that has given `accepts`. No other app meets these screens, notices or values. */
+export interface FullState extends Omit<State, "screen" | "notice"> {
+  readonly screen: Screen | "dial" | "captcha";
+  readonly notice: Notice | "alreadySent" | "sentAgain" | "captchaAgain" | null;
+  /** What `tryAnotherWay()` leads to, or null where the service does not say. */
+  readonly next: Channel | "support" | null;
+  /** The number's sends are used up until this moment, as `Date.now()` counts. */
+  readonly limitedUntil: number | null;
+  /** The number to ring, on the `dial` screen. */
+  readonly dial: string | null;
+  /** For the widget, on the `captcha` screen. */
+  readonly siteKey: string | null;
+}
 
-export const BLANK: State = {
+/** What `restore()` needs of an earlier state. */
+export type Saved = Pick<State, "phone" | "requestId" | "takesCode" | "stranded"> &
+  Partial<Pick<FullState, "limitedUntil">>;
+
+export const BLANK: FullState = {
   screen: "number",
   phone: null,
   requestId: null,
   takesCode: false,
+  codeDigits: 4,
+  messages: 0,
   attemptsLeft: null,
   waitSeconds: 0,
   stranded: false,
@@ -53,4 +75,8 @@ export const BLANK: State = {
   notice: null,
   trouble: null,
   detail: null,
+  next: null,
+  limitedUntil: null,
+  dial: null,
+  siteKey: null,
 };

@@ -1,13 +1,13 @@
 // Holds the state, tells its listeners of each change, and counts its wait down.
 
-import { BLANK, type State } from "./state.js";
+import { BLANK, type FullState } from "./state.js";
 
 export class Store {
   state = BLANK;
-  readonly listeners = new Set<(state: State) => void>();
+  readonly listeners = new Set<(state: FullState) => void>();
   #timer: ReturnType<typeof setTimeout> | undefined;
 
-  update(changes: Partial<State>): void {
+  update(changes: Partial<FullState>): void {
     if (changes.waitSeconds !== undefined) this.#countDown(performance.now() + changes.waitSeconds * 1000);
     this.#publish(changes);
   }
@@ -26,8 +26,8 @@ export class Store {
     );
   }
 
-  #publish(changes: Partial<State>): void {
-    if (Object.entries(changes).every(([name, value]) => this.state[name as keyof State] === value)) return;
+  #publish(changes: Partial<FullState>): void {
+    if (Object.entries(changes).every(([name, value]) => this.state[name as keyof FullState] === value)) return;
     const state = (this.state = { ...this.state, ...changes });
     // Told afterwards, so that a listener that throws, or cancels, can't break into the middle of a step.
     for (const listener of this.listeners) {

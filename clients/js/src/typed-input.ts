@@ -8,13 +8,17 @@ export function parsePhone(text: string): string | null {
   return match && `+7${match[1] ?? ""}`;
 }
 
-/** The four digits in a typed code, in a whole SMS, or at the end of a caller's number. Null if in doubt. */
-export function parseCode(text: string): string | null {
+/** A code of this length as typed, autofilled twice, in a whole SMS, or ending a caller's number. Null if in doubt. */
+export function findCode(text: string, length: number): string | null {
   const digits = digitsOf(text);
-  if (digits.length === 4 || (/^[78]\d{10}$/.test(digits) && !/\p{L}/u.test(text))) return digits.slice(-4);
-  const [code, ...others] = plain(text).match(/\b\d{4}\b/g) ?? [];
+  const last = digits.slice(-length);
+  const isCaller = /^[78]\d{10}$/.test(digits) && !/\p{L}/u.test(text);
+  if (last.length === length && (digits === last || digits === last + last || isCaller)) return last;
+  const [code, ...others] = (plain(text).match(/\b\d+\b/g) ?? []).filter((found) => found.length === length);
   return code && others.every((other) => other === code) ? code : null;
 }
+
+export const parseCode = (text: string): string | null => findCode(text, 4);
 
 /** Groups a number, whole or begun, as +7 926 123-45-67. It adds no digit and drops none. */
 export function formatPhone(text: string): string {

@@ -1,77 +1,22 @@
-// The loop against a scripted API, on a clock that the test moves.
+// The loop against a scripted API, as an app meets it that gives no `accepts`.
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { setImmediate as settle } from "node:timers/promises";
 import { Confirmation } from "phoneconfirm";
-
-const PHONE = "+79261234567";
-const started = (type, code = "4_digit_code") => ({
-  result: "ok",
-  request_id: "id",
-  type,
-  code_input_required: code,
-  timeout: 60,
-});
-const open = (wrong = 0, code = "4_digit_code") => ({
-  result: "ok",
-  status: "unconfirmed",
-  code_input_required: code,
-  error_attempts: wrong,
-  max_attempts: 3,
-  ttl: 50,
-});
-const refused = (error, more) => ({ result: "error", error, ...more });
-const http = (status) => () => Response.json({ result: "error", message: "why" }, { status });
-const lost = () => Promise.reject(new TypeError("fetch failed"));
-const silence = () => new Promise(() => {});
-const OK = { result: "ok" };
-const CONFIRMED = { ...open(), status: "confirmed" };
-const EXPIRED = refused("verify_expired");
-const STRANDED = refused("delivery_failed", { request_id: "id" });
-
-/** Each method gives its answers in turn, and then its last one again. The app has been started. */
-async function scene(t, script, options) {
-  let now = 0;
-  t.mock.timers.enable({ apis: ["setTimeout"] });
-  t.mock.method(performance, "now", () => now);
-  t.mock.method(Math, "random", () => 0);
-  const answers = { confirm: [started("call")], verify: [open()], checkCode: [OK], ...script };
-  const calls = [];
-  const app = new Confirmation({
-    api: "https://api.test/phoneconfirm/",
-    token: ({ refresh }) => (refresh ? "fresh" : "stale"),
-    pollSeconds: 1,
-    async fetch(url, { body, headers, signal }) {
-      signal.throwIfAborted();
-      const method = url.replace("https://api.test/phoneconfirm/2/", "");
-      calls.push({ method, second: now / 1000, token: headers.Authorization, body: JSON.parse(body) });
-      const answer = answers[method].length > 1 ? answers[method].shift() : answers[method][0];
-      return typeof answer === "function" ? answer() : { status: 200, json: async () => answer };
-    },
-    ...options,
-  });
-  t.after(app.cancel);
-  const pass = async (seconds = 0) => {
-    for (await settle(); seconds > 0; seconds -= 1) {
-      now += 1000;
-      t.mock.timers.tick(1000);
-      await settle();
-    }
-  };
-  app.start(PHONE);
-  await pass();
-  return {
-    app,
-    answers,
-    calls,
-    pass,
-    made: (method, field = "body") => calls.filter((call) => call.method === method).map((call) => call[field]),
-    shows(fields) {
-      assert.deepEqual(app.getState(), { ...app.getState(), ...fields });
-    },
-  };
-}
+import {
+  CONFIRMED,
+  EXPIRED,
+  OK,
+  PHONE,
+  STRANDED,
+  http,
+  lost,
+  open,
+  refused,
+  scene,
+  silence,
+  started,
+} from "./scene.js";
 
 test("a 401 refreshes the token once, and a second one waits for retry", async (t) => {
   const { app, made, pass, shows } = await scene(t, { confirm: [http(401), http(401), http(401), started("call")] });
@@ -323,4 +268,33 @@ test("options that can't work are named", () => {
   assert.throws(() => new Confirmation({ token: () => "t" }), /api must be/);
   assert.throws(() => new Confirmation({ api: "/phoneconfirm", token: "t" }), /token must be a function/);
   assert.throws(() => new Confirmation({ api: "/phoneconfirm", token: () => "t", pollSeconds: 0 }), /pollSeconds/);
+  assert.throws(() => new Confirmation({ api: "/phoneconfirm", token: () => "t", accepts: "captcha" }), /accepts/);
 });
+
+test("a code is as long as the answer says", async (t) => {
+  const { app, made, pass, shows } = await scene(t, { confirm: [started("sms", "6_digit_code")] });
+  app.enterCode("1234");
+  shows({ codeDigits: 6, notice: "badCode" });
+  app.enterCode("Код 012345, до 2027 года");
+  await pass();
+  assert.deepEqual(made("checkCode"), [{ code: "012345", request_id: "id" }]);
+});
+
+test("at support a code is offered when verify says that one is awaited", async (t) => {
+  const { pass, shows } = await scene(t, { confirm: [STRANDED] });
+  await pass(4);
+  shows({ screen: "support", takesCode: true });
+});
+
+for (const [answer, stranded] of [
+  [started("sim-push", "no_code"), false],
+  [started("sms"), true],
+]) {
+  test(`after a restart on ${answer.type}, support is ${stranded ? "still" : "no longer"} offered`, async (t) => {
+    const script = { confirm: [answer], verify: [open(0, answer.code_input_required)] };
+    const { app, pass, shows } = await scene(t, script);
+    app.restore({ phone: PHONE, requestId: "id", stranded: true });
+    await pass();
+    shows({ stranded });
+  });
+}

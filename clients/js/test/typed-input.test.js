@@ -43,6 +43,7 @@ test("a code is found as typed, in an SMS, and in a caller's number", () => {
     "0482",
     " 04-82\n",
     "０４８２",
+    "04820482",
     "Код 0482, действует 10 минут",
     "0482\n\n@shop24.ru #0482",
     "+7 900 555-04-82",
@@ -51,5 +52,5 @@ test("a code is found as typed, in an SMS, and in a caller's number", () => {
 });
 
 test("no attempt is spent on a guess", () => {
-  assert.deepEqual(["", "048", "04821", "0482 или 2027"].filter(parseCode), []);
+  assert.deepEqual(["", "048", "04821", "04820483", "0482 или 2027"].filter(parseCode), []);
 });

@@ -1,9 +1,10 @@
 // Importing this defines <phone-confirm>. On a server it does nothing.
 
-import type { State } from "../state.js";
+import type { FullState } from "../state.js";
 import { PhoneConfirm } from "./phone-confirm.js";
 
 export { PhoneConfirm };
+export type { Captcha, Challenge } from "./captcha.js";
 export { TEXTS, type Texts } from "./texts.js";
 
 declare global {
@@ -11,9 +12,9 @@ declare global {
     "phone-confirm": PhoneConfirm;
   }
   interface GlobalEventHandlersEventMap {
-    "phone-state": CustomEvent<State>;
-    "phone-confirmed": CustomEvent<State>;
-    "phone-stranded": CustomEvent<State>;
+    "phone-state": CustomEvent<FullState>;
+    "phone-confirmed": CustomEvent<FullState>;
+    "phone-stranded": CustomEvent<FullState>;
   }
 }
 

@@ -1,14 +1,16 @@
 // <phone-confirm>: joins the loop to its screens, to the page's form, and to the page's scripts.
 
-import type { Connection, Token } from "../api.js";
+import type { Ability, Connection, Token } from "../api.js";
 import { Confirmation } from "../confirmation.js";
-import { BLANK, type State } from "../state.js";
+import { BLANK, type FullState } from "../state.js";
 import { formatPhone, parsePhone } from "../typed-input.js";
+import { showCaptcha, type Captcha } from "./captcha.js";
 import { draw } from "./draw.js";
 import { tidyCode, tidyPhone } from "./fields.js";
+import { ignoreDoubleTaps, keepTabsInside } from "./gestures.js";
 import { build } from "./markup.js";
-import { recall, remember } from "./memory.js";
-import { TEXTS, type Texts } from "./texts.js";
+import { recall, remember, rememberNumber } from "./memory.js";
+import { TEXTS, type Language, type Texts } from "./texts.js";
 import { listenForCodes } from "./web-otp.js";
 
 // A server that renders the page imports this too.
@@ -20,15 +22,18 @@ export class PhoneConfirm extends Base {
 
   /** Stands in for the global `fetch`. */
   declare fetch?: Connection["fetch"];
+  /** Shows a captcha when the service asks for one. Without it, none is asked for. */
+  declare captcha?: Captcha;
 
   readonly #internals = this.attachInternals();
-  readonly #nodes = build(this.attachShadow({ mode: "open" }));
-  #confirmation?: Confirmation;
+  readonly #nodes = build(this.attachShadow({ mode: "open", delegatesFocus: true }));
+  #confirmation?: Confirmation<Ability[]>;
   #unsubscribe?: () => void;
   #drawn = BLANK;
   #token?: Token | string;
   #texts: Partial<Texts> = {};
-  #isCopied = false;
+  #copied?: Element;
+  #challenge?: AbortController;
   #webOtp?: AbortController;
   #earlyCode = "";
 
@@ -36,7 +41,13 @@ export class PhoneConfirm extends Base {
     super();
     const nodes = this.#nodes;
     tidyPhone(nodes.phone);
-    tidyCode(nodes.code, (code) => this.#confirmation?.enterCode(code));
+    tidyCode(
+      nodes.code,
+      () => this.state,
+      (code) => this.#confirmation?.enterCode(code),
+    );
+    ignoreDoubleTaps(nodes.card);
+    keepTabsInside(nodes.card);
     // `readonly` would close a phone's keyboard.
     nodes.code.onbeforeinput = () => this.state.busy !== "code";
     nodes.card.onsubmit = (event) => {
@@ -48,9 +59,10 @@ export class PhoneConfirm extends Base {
     };
     nodes.anotherWay.onclick = () => this.#confirmation?.tryAnotherWay();
     nodes.retry.onclick = () => this.#confirmation?.retry();
-    // It can appear under the second half of a double tap on the first screen's button.
-    nodes.changeNumber.onclick = ({ detail }) => detail > 1 || this.#confirmation?.cancel();
-    nodes.copy.onclick = () => this.#copyRequestId();
+    nodes.startAgain.onclick = () => this.#confirmation?.startAgain();
+    nodes.changeNumber.onclick = () => this.#confirmation?.cancel();
+    nodes.copy.onclick = () => this.#copy(nodes.requestId);
+    nodes.copyDial.onclick = () => this.#copy(nodes.dialNumber);
   }
 
   /** The access token, or a function that gives the current one. It wins over the attribute. Taking it away resets. */
@@ -76,7 +88,7 @@ export class PhoneConfirm extends Base {
     this.#draw();
   }
 
-  get state(): State {
+  get state(): FullState {
     return this.#confirmation?.getState() ?? BLANK;
   }
 
@@ -110,11 +122,15 @@ export class PhoneConfirm extends Base {
       const value: unknown = this[name];
       if (Object.hasOwn(this, name) && Reflect.deleteProperty(this, name)) Reflect.set(this, name, value);
     }
+    // A dialog's focus trap looks for stops among the page's own nodes, and would find none here.
+    if (!this.hasAttribute("tabindex")) this.tabIndex = 0;
+    addEventListener("pagehide", this.#onPageHide);
     this.#draw();
     this.#goOn();
   }
 
   disconnectedCallback(): void {
+    removeEventListener("pagehide", this.#onPageHide);
     // A page that only moves the element has put it back by then.
     queueMicrotask(() => {
       if (!this.isConnected && this.state.screen !== "done") this.#disconnect();
@@ -125,7 +141,8 @@ export class PhoneConfirm extends Base {
     if (before === value) return;
     if (name === "api") this.#disconnect();
     const isSignedOut = name === "token" && before && !this.token;
-    const isOtherNumber = name === "phone" && before && value && parsePhone(value) !== this.state.phone;
+    const { phone } = this.state;
+    const isOtherNumber = name === "phone" && value && (before || phone) && parsePhone(value) !== phone;
     if (isSignedOut || isOtherNumber) this.reset();
     if (name === "phone" && this.state.screen === "number") this.#suggestNumber();
     if (name === "api" || name === "token") queueMicrotask(() => this.#goOn());
@@ -145,6 +162,12 @@ export class PhoneConfirm extends Base {
     this.#nodes.phone.value = formatPhone(parsePhone(given) ?? given);
   }
 
+  readonly #onPageHide = (): void => rememberNumber(this.#memoryKey, this.state);
+
+  get #language(): Language {
+    return /^en\b/i.test(this.lang) ? "en" : "ru";
+  }
+
   get #memoryKey(): string {
     return `phone-confirm ${this.getAttribute("api") ?? ""} ${this.getAttribute("name") ?? this.id}`;
   }
@@ -156,12 +179,17 @@ export class PhoneConfirm extends Base {
     else if (this.state.trouble === "unauthorized" && typeof this.token === "string") this.#confirmation.retry();
   }
 
-  #connect(): Confirmation {
+  #connect(): Confirmation<Ability[]> {
     if (this.#confirmation) return this.#confirmation;
     const api = this.getAttribute("api");
     if (api === null) throw new TypeError("<phone-confirm> needs an api attribute: the API's base address");
+    const abilities = (): Ability[] => (this.captcha ? ["dial-in", "captcha"] : ["dial-in"]);
     this.#confirmation = new Confirmation({
       api,
+      // The page may give its captcha at any time.
+      get accepts() {
+        return abilities();
+      },
       token: (need) => (typeof this.token === "function" ? this.token(need) : this.token),
       fetch: (url, init) => (this.fetch ?? fetch)(url, init),
     });
@@ -176,19 +204,20 @@ export class PhoneConfirm extends Base {
     this.#confirmation = undefined;
     this.#drawn = BLANK;
     this.#listenForSms(false);
+    this.#challenge?.abort();
     this.#draw();
   }
 
-  #onState(state: State): void {
+  #onState(state: FullState): void {
     const { phone, code } = this.#nodes;
     const [before, hadFocus] = [this.#drawn, this.#nodes.card.matches(":focus-within")];
     const hasVerdict = before.busy === "code" && state.busy !== "code";
     this.#drawn = state;
-    this.#isCopied &&= state.stranded;
+    if (state.screen !== before.screen) this.#copied = undefined;
     if (state.phone && state.phone !== before.phone) phone.value = formatPhone(state.phone);
     // The request was not this account's, and so neither is the number.
     if (!state.phone && state.notice === "expired") this.#suggestNumber();
-    if (hasVerdict || !state.takesCode) code.value = "";
+    if (hasVerdict || !state.takesCode || (state.messages !== before.messages && !state.busy)) code.value = "";
     this.#draw();
 
     const isNewScreen = state.screen !== before.screen || state.takesCode !== before.takesCode;
@@ -198,6 +227,7 @@ export class PhoneConfirm extends Base {
     remember(this.#memoryKey, state);
     this.#listenForSms(!["number", "done", "failed"].includes(state.screen));
     this.#enterEarlyCode();
+    if (state.siteKey !== before.siteKey) void this.#challengeUser(state.siteKey);
 
     const fire = (type: string) =>
       this.dispatchEvent(new CustomEvent(type, { detail: state, bubbles: true, composed: true }));
@@ -208,10 +238,16 @@ export class PhoneConfirm extends Base {
 
   #draw(): void {
     const [nodes, state] = [this.#nodes, this.#drawn];
-    const language = /^en\b/i.test(this.lang) ? "en" : "ru";
+    const language = this.#language;
     const texts = { ...TEXTS[language], ...this.#texts };
     nodes.card.lang = this.lang || language;
-    draw(nodes, state, { texts, callMode: this.getAttribute("call-mode") ?? "", isCopied: this.#isCopied });
+    draw(nodes, state, {
+      language,
+      texts,
+      namesWays: "wayIn" in this.#texts || !("anotherWay" in this.#texts || "anotherWayIn" in this.#texts),
+      callMode: this.getAttribute("call-mode") ?? "",
+      copied: this.#copied,
+    });
 
     // What is drawn lags by a microtask, in which a script could send the form with the last number's id.
     this.#internals.setFormValue(this.value || null);
@@ -249,14 +285,25 @@ export class PhoneConfirm extends Base {
     this.#earlyCode = "";
   }
 
-  async #copyRequestId(): Promise<void> {
-    getSelection()?.selectAllChildren(this.#nodes.requestId);
+  /** A captcha that does not load is one that the user can't pass. */
+  async #challengeUser(siteKey: string | null): Promise<void> {
+    this.#challenge?.abort();
+    if (siteKey === null || !this.captcha) return;
+    const { signal } = (this.#challenge = new AbortController());
+    const token = await showCaptcha(this, this.captcha, { siteKey, language: this.#language, signal });
+    if (signal.aborted) return;
+    if (token) this.#confirmation?.passCaptcha(token);
+    else this.#confirmation?.tryAnotherWay();
+  }
+
+  async #copy(node: Element): Promise<void> {
+    getSelection()?.selectAllChildren(node);
     try {
-      await navigator.clipboard.writeText(this.#drawn.requestId ?? "");
+      await navigator.clipboard.writeText(node.textContent);
     } catch {
-      return; // the id is selected, and can be copied by hand
+      return; // the text is selected, and can be copied by hand
     }
-    this.#isCopied = true;
+    this.#copied = node;
     this.#draw();
   }
 }

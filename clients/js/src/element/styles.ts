@@ -30,10 +30,10 @@ const colours = (palette: typeof LIGHT): string =>
 
 export const STYLES = `
 :host { display: grid; grid-template-columns: minmax(0, 1fr); max-width: 26rem; }
-:host([hidden]), [hidden] { display: none !important; }
+:host([hidden]), [hidden], [hidden] ::slotted(*) { display: none !important; }
 * { box-sizing: border-box; margin: 0; }
 :focus-visible { outline: 2px solid var(--accent); outline-offset: 2px; }
-[tabindex="-1"] { outline: 0; }
+:host, [tabindex="-1"] { outline: 0; }
 
 .card {
   ${colours(LIGHT)}
@@ -73,7 +73,7 @@ input {
 input::placeholder { color: var(--muted); font-weight: 400; opacity: 0.85; }
 input:focus-visible { outline-offset: -1px; }
 input[aria-invalid="true"] { border-color: var(--error); outline-color: var(--error); }
-.code { height: 2.1em; font-size: 1.4em; font-weight: 600; letter-spacing: 0.5em; text-align: center; text-indent: 0.5em; }
+.code { height: 2.1em; font-size: 1.4em; font-weight: 600; letter-spacing: 0.4em; text-align: center; text-indent: 0.4em; }
 
 button { border: 1px solid transparent; cursor: pointer; }
 .button { min-height: 2.875em; margin-top: 0.375em; padding: 0.375em 1em; background: var(--accent); color: var(--on-accent); font-weight: 600; }
@@ -90,10 +90,18 @@ button[aria-disabled="true"] { cursor: default; filter: none; text-decoration: n
 .notice:not(:empty) { margin-top: 0.85em; padding: 0.6em 0.85em; font-size: 0.875em; }
 .notice.bad { color: var(--error); }
 .help { display: flex; flex-wrap: wrap; justify-content: space-between; align-items: center; gap: 0 1em; margin-top: 1em; padding: 0.75em; }
-.help .label, .request-id { width: 100%; }
-.request-id { margin-top: 0.25em; font: 0.8125em/1.45 ui-monospace, Menlo, Consolas, monospace; -webkit-user-select: all; user-select: all; }
+.help p, .request-id { width: 100%; }
+.hint { margin-top: 0.75em; color: var(--muted); font-size: 0.8125em; }
+.reference, .dial-number { font-size: 1.5em; font-weight: 700; white-space: nowrap; }
+.reference, .dial-number, .request-id { -webkit-user-select: all; user-select: all; }
+.reference-phone { font-size: 0.875em; }
+.request-id { font: 0.8125em/1.45 ui-monospace, Menlo, Consolas, monospace; }
 .copy { margin-bottom: -0.5em; }
-::slotted(*) { margin-bottom: -0.5em; color: var(--accent); font-size: 0.875em; }
+.help ::slotted(*) { margin-bottom: -0.5em; color: var(--accent); font-size: 0.875em; }
+.challenge, .dialling { margin-top: 1em; }
+.challenge { overflow-x: auto; }
+.dial-link { display: none; place-content: center; border-radius: var(--radius); text-decoration: none; }
+@media (pointer: coarse) { .dial-link { display: grid; } }
 .timer { margin-top: 0.4em; font-size: 2.25em; line-height: 1.2; }
 
 .progress { display: flex; gap: 0.5em; margin: 1.75em 0 0.75em; }

@@ -9,15 +9,18 @@ const inbox = byId("inbox");
 // Each kind of message's icon and heading.
 const KINDS = Object.fromEntries(providers.flatMap(({ name, messages }) => messages.flatMap((each) => looks(each, name))));
 
+// The phone knows what its user did, and not whether that came in time.
 const PUSH_OUTCOMES = {
-  passed: "Confirmed.",
+  passed: "Accepted.",
   "not-passed": "Declined.",
   "code-awaited": "Replaced by the provider’s own SMS.",
   error: "Ended in an error at the provider.",
 };
 
-const LATE_CODE_LIVES = "Came late. The app still takes this code.";
-const LATE_CODE_DIES = "Came late. The code died with its channel; CodeLifeSeconds would keep it alive.";
+const lateNote = (codeLifeSeconds) =>
+  codeLifeSeconds
+    ? `Came late. A code lives for ${codeLifeSeconds} s after the last message that carried it, while attempts remain.`
+    : "Came late. A code dies with its channel, unless CodeLifeSeconds is set.";
 
 export class HandsetView {
   #shown = 0;
@@ -25,8 +28,8 @@ export class HandsetView {
   #onPushAction;
   #lateNote;
 
-  constructor({ codesOutliveChannels, onPushAction }) {
-    this.#lateNote = codesOutliveChannels ? LATE_CODE_LIVES : LATE_CODE_DIES;
+  constructor({ codeLifeSeconds, onPushAction }) {
+    this.#lateNote = lateNote(codeLifeSeconds);
     this.#onPushAction = onPushAction;
     const showTime = () => setText(byId("clock"), formatClock(new Date()));
     showTime();

@@ -1,11 +1,12 @@
 // Joins the parts of the page. The app is <phone-confirm>, as `make element` builds it from clients/js.
 
-import "./phone-confirm.js";
+import { parsePhone } from "./phone-confirm.js";
 import { CascadeView } from "./cascade.js";
 import { byId, setText } from "./dom.js";
 import { ExchangeLog } from "./exchanges.js";
 import { HandsetView } from "./handset.js";
 import { send } from "./http.js";
+import { watchServer } from "./lifeline.js";
 import { Switches } from "./switches.js";
 import { Watcher } from "./watcher.js";
 
@@ -20,7 +21,7 @@ let screen = "number";
 const log = new ExchangeLog();
 const cascade = new CascadeView({ channels: parameters.Channels.split(",").map((name) => name.trim()) });
 const handset = new HandsetView({
-  codesOutliveChannels: Number(parameters.CodeLifeSeconds) > 0,
+  codeLifeSeconds: Number(parameters.CodeLifeSeconds),
   onPushAction: (action) => watcher.answerPush(action),
 });
 const switches = new Switches({ stack, onChange: () => watcher?.setFaults(switches.faults) });
@@ -54,14 +55,22 @@ function watcherOf(phone) {
 
 function follow({ detail: state }) {
   if (state.requestId) watcherOf(state.phone).follow(state.requestId, state.screen === "done");
+  if (state.stranded) byId("at-the-desk").href = `/desk/requests/${state.requestId}`;
   // A tap on the simulated phone takes the focus from the app, as one on a real phone would not.
   if (state.screen !== screen && document.activeElement.closest(".handset")) app.focus();
   screen = state.screen;
 }
 
+/** The made-up number is only a suggestion, so typing replaces it. */
+function selectSuggestion(event) {
+  const [field] = event.composedPath();
+  if (user.phone && field.type === "tel" && parsePhone(field.value) === parsePhone(user.phone)) field.select();
+}
+
 /** A new number and a new account, so that no wait or limit carries over. */
 async function startOver() {
-  const { body: madeUp } = await send("POST", "/_local/users");
+  const { status, body: madeUp } = await send("POST", "/_local/users");
+  if (status !== 200) return;
   clear();
   become(madeUp);
   app.reset();
@@ -94,6 +103,8 @@ function describeStack() {
   byId("token-box").open = !simulated.includes("AuthUrl");
 }
 
+watchServer(stack);
+
 // The app keeps its own request through a reload. The page keeps the user and the switches, while the stack lives.
 const kept = JSON.parse(sessionStorage.getItem(stack.name));
 if (kept) {
@@ -113,6 +124,8 @@ byId("start-over").onclick = () => startOver().then(() => app.focus());
 byId("reload").onclick = () => location.reload();
 byId("in-russian").onchange = ({ target }) => (app.lang = target.checked ? "ru" : "en");
 app.addEventListener("phone-state", follow);
+app.addEventListener("focusin", selectSuggestion);
+app.addEventListener("click", selectSuggestion);
 app.fetch = carry;
 // A token is often pasted with its scheme.
 app.token = () => tokenField.value.replace(/^\s*Bearer\s+/i, "");

@@ -1,0 +1,24 @@
+// Keeps a tap or a key from landing where its user did not mean it to.
+
+const CONTROLS = "input, button, a";
+
+/** The first half may have changed the screen, and put another button under the second. */
+export function ignoreDoubleTaps(card: HTMLElement): void {
+  const ignore = (event: MouseEvent) => {
+    if (event.detail < 2 || !(event.target as Element).closest("button, a")) return;
+    event.preventDefault();
+    event.stopPropagation();
+  };
+  card.addEventListener("click", ignore, { capture: true });
+}
+
+/** A dialog's focus trap sees the element as one stop, and would take a Tab between two of ours for a way out. */
+export function keepTabsInside(card: HTMLElement): void {
+  card.addEventListener("keydown", (event) => {
+    if (event.key !== "Tab" || !card.contains(event.target as Node)) return;
+    const side = event.shiftKey ? Node.DOCUMENT_POSITION_PRECEDING : Node.DOCUMENT_POSITION_FOLLOWING;
+    const isAhead = (control: Element) =>
+      control.getClientRects().length > 0 && (event.target as Node).compareDocumentPosition(control) & side;
+    if (Array.from(card.querySelectorAll(CONTROLS)).some(isAhead)) event.stopPropagation();
+  });
+}
