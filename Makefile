@@ -17,7 +17,7 @@ NODE_PACKAGES := $(shell node -e 'process.exit(parseInt(process.versions.node) <
 	&& command -v npm >/dev/null && echo $(dir $(wildcard tests/*/package-lock.json clients/*/package-lock.json)))
 
 .NOTPARALLEL:
-.PHONY: help node-modules element package run demo test test-deploy test-image test-prometheus lint format settings openapi validate build deploy preflight lock clean
+.PHONY: help node-modules element package run demo test test-deploy test-image test-prometheus test-browsers lint format settings openapi validate build deploy preflight lock clean
 
 help:  ## Show this list
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-16s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -40,6 +40,9 @@ test-image: .venv/dev.ok .venv-image-base/ok  ## Build the image and confirm a n
 
 test-prometheus: .venv/dev.ok  ## Run the dashboard's queries and the alerts in a real Prometheus, against a server with faults
 	NO_SKIPS=1 $(BIN)/pytest -s tests/operating/test_prometheus.py
+
+test-browsers: .venv/dev.ok  ## Run the element's main path in Firefox and WebKit
+	xvfb-run -a $(UV) run --quiet --no-project --python .venv --with selenium==4.51.0 python -m pytest tests/client/browsers
 
 lint: .venv/dev.ok node-modules  ## Check style, types and the direction of imports
 	$(BIN)/ruff check .

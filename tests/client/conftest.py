@@ -8,7 +8,7 @@ import pytest
 from phoneconfirm_tools.local.server import Server
 from phoneconfirm_tools.local.stack import LocalStack
 from phoneconfirm_tools.playground.routes import STATIC
-from tests.kit.browser import STILL_TIMERS, chromium, problems_of
+from tests.kit.browser import STILL_TIMERS, chromium
 from tests.kit.element import Visit
 
 PAGE = """<!doctype html><html lang="ru"><meta charset="utf-8"><meta name="viewport" content="width=device-width">
@@ -18,7 +18,10 @@ PAGE = """<!doctype html><html lang="ru"><meta charset="utf-8"><meta name="viewp
 </phone-confirm></fieldset><input aria-label="Имя"></form></main>"""
 STYLES = """:root { color-scheme: light dark; font-family: system-ui } fieldset { all: unset; display: block }
 .branded { --phone-confirm-accent: rgb(0, 100, 0) } .branded::part(title) { font-size: 10px }"""
-POLICY = "default-src 'self'; connect-src http://127.0.0.1:*; require-trusted-types-for 'script'; trusted-types 'none'"
+POLICY = (
+    "default-src 'self'; connect-src http://127.0.0.1:*; "
+    "require-trusted-types-for 'script'; trusted-types phoneconfirm-smartcaptcha"
+)
 
 
 @pytest.fixture(scope="module")
@@ -56,7 +59,6 @@ def device():
 def visit(browser, site, stack, device):
     options = {"reduced_motion": "reduce", "timezone_id": "Europe/Moscow"} | device
     with browser.new_context(permissions=["clipboard-read", "clipboard-write"], **options) as context:
-        page = context.new_page()
-        problems = problems_of(page, site.url, stack.url)
-        yield Visit(page, site, stack)
-    assert problems == []
+        visit = Visit(context.new_page(), site, stack)
+        yield visit
+    assert visit.problems == []

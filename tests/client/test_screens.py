@@ -5,6 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from tests.kit.app import eventually
 from tests.kit.client import PACKAGE, skip_without_node
 
 ID = "0012d687-6a1f-4c2e-9b7d-3f5a8c0e1d24"
@@ -13,6 +14,16 @@ WAITING = {"result": "ok", "status": "unconfirmed", "error_attempts": 0, "max_at
 A_CAPTCHA = """element => { element.captcha = ({ container }) => new Promise((pass) => container.append(
     Object.assign(document.createElement("button"), { type: "button", textContent: "✓", onclick: () => pass("t") })
 )) }"""
+# As much of SmartCaptcha's documented script as the hook uses.
+WIDGET = """window.smartCaptcha = {
+    render(container, { sitekey, hl, callback }) {
+        const looks = { type: "button", textContent: `${sitekey} ${hl}`, onclick: () => callback("passed") };
+        container.append(Object.assign(document.createElement("button"), looks));
+        return 7;
+    },
+    destroy: (widget) => (window.destroyed = widget),
+};
+window[new URL(document.currentScript.src).searchParams.get("onload")]();"""
 
 
 def started(channel, digits=0, **more):
@@ -174,3 +185,36 @@ def test_a_captcha_is_accepted_only_with_a_hook_whose_token_is_sent_and_whose_wi
     assert {"accepts": ["dial-in", "captcha"], "captcha": "t"}.items() <= call.value.post_data_json.items()
     visit.shows("Check your phone")
     expect(visit.element.locator("[slot=captcha]")).to_have_count(0)
+
+
+def test_smartcaptcha_is_loaded_only_when_asked_for_and_if_it_does_not_load_dial_in_is_asked_for(visit):
+    def play_captcha():
+        play(visit, CAPTCHA)
+        visit.shows("Are you a person?")
+        eventually(lambda: visit.page.evaluate("true") and loads)  # Playwright hears of a call only while it is used
+
+    loads = []
+    visit.page.route("**/widget.js?*", lambda route: loads.append(route))
+    visit.open()
+    visit.element.evaluate("""async element => {
+        element.captcha = (await import("/smartcaptcha.js")).smartCaptcha({ script: "/widget.js" }) }""")
+    play(visit, DIAL)
+    visit.shows("Give us a call")
+    assert loads == []
+
+    play_captcha()
+    visit.is_answered("confirm", DIAL)
+    with visit.page.expect_request("**/confirm") as call:
+        loads.pop().abort()
+    assert call.value.post_data_json["accepts"] == ["dial-in"]
+    visit.shows("Give us a call")
+    assert "SmartCaptcha did not load" in str(visit.problems[-1])
+    visit.problems.clear()
+
+    play_captcha()
+    loads.pop().fulfill(body=WIDGET, content_type="text/javascript")
+    visit.is_answered("confirm", started("sim-push"))
+    with visit.page.expect_request("**/confirm") as call:
+        visit.button("key en").click()
+    assert call.value.post_data_json["captcha"] == "passed"
+    assert visit.page.evaluate("destroyed") == 7

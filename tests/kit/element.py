@@ -3,11 +3,13 @@
 from playwright.sync_api import expect
 
 from tests.kit.app import App
+from tests.kit.browser import problems_of
 
 
 class Visit:
     def __init__(self, page, site, stack):
         self.page, self.site, self.stack = page, site, stack
+        self.problems = problems_of(page, site.url, stack.url)
         self.element, self.notice = page.locator("phone-confirm"), page.get_by_role("status")
         self.number, self.code = page.locator("#phone"), page.locator("#code")
 
