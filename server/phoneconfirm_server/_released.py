@@ -55,3 +55,10 @@ def _driver() -> dict[str, Any]:  # noqa: C901 (its classes' methods are counted
 @TABLE.wraps("web.call")
 def _call() -> dict[str, Any]:
     return {"MOST_DISCARDED": 10 * 1024 * 1024}
+
+
+@TABLE.wraps("cli")
+def _cli() -> dict[str, Any]:
+    from importlib.resources import files
+
+    return {"SAMPLES": files("phoneconfirm_server") / "deploy"}

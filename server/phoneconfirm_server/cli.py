@@ -10,11 +10,10 @@ import typer
 
 from phoneconfirm.config.kinds import SettingsError
 from phoneconfirm.ports import Unavailable
-from phoneconfirm_server import oddities
+from phoneconfirm_server import oddities, samples
 from phoneconfirm_server.postgres.migrate import migrate
 from phoneconfirm_server.preflight import GROUPS, whats_missing
 from phoneconfirm_server.reporting import log
-from phoneconfirm_server.samples import SAMPLES
 from phoneconfirm_server.scaffold import scaffold
 from phoneconfirm_server.service import Service
 from phoneconfirm_server.setup import Setup, read_parameters
@@ -88,12 +87,12 @@ def key() -> None:
 
 @app.command()
 def sample(
-    name: Annotated[str, typer.Argument(help=", ".join(SAMPLES))],
+    name: Annotated[str, typer.Argument(help=", ".join(samples.SAMPLES))],
 ) -> None:
     """Print a file for systemd, nginx, Prometheus, Grafana or pip."""
-    if name not in SAMPLES:
-        raise SettingsError(f"There is no such sample. These are: {', '.join(SAMPLES)}")
-    sys.stdout.write(SAMPLES[name]())
+    if name not in samples.SAMPLES:
+        raise SettingsError(f"There is no such sample. These are: {', '.join(samples.SAMPLES)}")
+    sys.stdout.write(samples.SAMPLES[name]())
 
 
 def _refuse_if_half_set_up(folder: Path) -> None:
