@@ -1163,8 +1163,6 @@ Parameters:
     Description: "The providers of the sms channel, in order. The next is tried when one refuses."
     Type: String
     Default: "smsru"
-    AllowedPattern: "^[ ,]*((smsru|smsc) *(,[ ,]*|$))+$"
-    ConstraintDescription: "must list smsru or smsc, with commas between"
   CallMode:
     Description: "flash puts the code in the caller's number, voice reads it out, and mix does both."
     Type: String

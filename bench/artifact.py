@@ -13,7 +13,7 @@ from typing import Any, Self
 import boto3
 import botocore
 
-from phoneconfirm.providers.registry import PROVIDERS
+from phoneconfirm.providers.registry import BUILT_IN
 from phoneconfirm_tools.local.clients import aws_variables
 from phoneconfirm_tools.local.template import Template
 
@@ -23,7 +23,7 @@ PROD = ROOT / "parameters" / "prod.yaml"
 
 # Nothing listens here, and nothing connects: the replies are canned.
 NOWHERE = "http://127.0.0.1:9"
-ADDRESSES = {provider.url_parameter: f"{NOWHERE}/{provider.key}" for provider in PROVIDERS} | {
+ADDRESSES = {provider.url_parameter: f"{NOWHERE}/{provider.key}" for provider in BUILT_IN.providers} | {
     "AuthUrl": f"{NOWHERE}/auth"
 }
 TEMPLATE = Template("phoneconfirm", {"AuthMode": "introspection", **ADDRESSES})

@@ -9,7 +9,8 @@ from bench.artifact import TEMPLATE
 from bench.cost import MIX, requests_per_confirmation
 from phoneconfirm.aws.items import STRANDED_KEYS
 from phoneconfirm.aws.reserves import LEAD_SECONDS, ReservingCounters
-from phoneconfirm.rules.limits import HOUR, Limit, Quota
+from phoneconfirm.rules.limits import HOUR, Quota
+from phoneconfirm.rules.request import Limit
 
 RATE = 1000
 # Assumed: a ceiling that this rate fits under, the processes that send, and the shards of the table's stream.

@@ -18,6 +18,7 @@ _BY_CAUSE = {
 }
 _BY_BLAME = {Blame.NUMBER: "handset", Blame.ACCOUNT: "ours", Blame.TEMPORARY: "later"}
 _STOPPED_BY_A_LIMIT = (Situation.BLOCKED, Situation.NO_ALLOWANCE, Situation.CALLER_SHARE)
+_HOW_TO_READ = {Channel.CALL: "call_code"}
 _BY_NOTE = {Note.NO_ATTEMPTS: "newest_code", Note.CHECK_FAILED: "later", Note.APP_AWAY: "keep_open"}
 
 
@@ -66,5 +67,5 @@ def _about(tried: Tried, *, is_over: bool) -> Iterator[str]:
     if tried.wrong_codes:
         yield "newest_code"
     if Note.NO_CODE in tried.notes or (Note.STILL_OPEN in tried.notes and not tried.unanswered):
-        yield "call_code" if tried.channel is Channel.CALL else "sms_code"
+        yield _HOW_TO_READ.get(tried.channel, "sms_code")
     yield from (_BY_NOTE[note] for note in tried.notes if note in _BY_NOTE)

@@ -3,10 +3,13 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Self
 
 import flask
 
+from phoneconfirm.app import Core
 from phoneconfirm.config.desk import DeskParameters
+from phoneconfirm.config.secrets import DeskSecret, SupportSecret
 from phoneconfirm.keyring import Keyring
 from phoneconfirm.ports import AuditTrail, Clock, Storage
 from phoneconfirm.rules.policy import Policy
@@ -28,6 +31,22 @@ class Backing:
     provider_name: Callable[[str], str]  # of a route
     clock: Clock = time
 
+    @classmethod
+    def of(cls, core: Core) -> Self:
+        support, own, trail = core.secret(SupportSecret), core.secret(DeskSecret), core.home.trail()
+        assert trail, "only a command can meet a stack that has none"
+        return cls(
+            parameters=core.read(DeskParameters),
+            policy=core.settings.policy,
+            storage=core.storage,
+            trail=trail,
+            hash_keyring=core.vault.keyring,
+            support_keyring=lambda: support().keyring,
+            client_secret=lambda: own().desk_client_secret,
+            provider_name=core.settings.registry.name,
+            clock=core.home.clock,
+        )
+
 
 def backing() -> Backing:
     found: Backing = flask.current_app.config["BACKING"]
@@ -40,13 +59,5 @@ def now() -> float:
 
 def desk() -> Desk:
     given = backing()
-    storage = given.storage
-    return Desk(
-        policy=given.policy,
-        requests=storage.requests(),
-        ledgers=storage.ledgers(),
-        index=storage.index(),
-        keyring=given.hash_keyring(),
-        clock=given.clock,
-        books=Oversight.of(storage, given.trail, given.support_keyring()),
-    )
+    oversight = Oversight.of(given.storage, given.trail, given.support_keyring())
+    return Desk.over(given.storage, given.policy, given.hash_keyring(), oversight, given.clock)

@@ -1,22 +1,15 @@
 """The gateway's authorizer for the three methods."""
 
-import time
 from typing import Any
 
-from phoneconfirm.auth.modes import authenticator
-from phoneconfirm.aws import clients
-from phoneconfirm.aws.environment import AuthSettings
-from phoneconfirm.aws.frames import Event, task
+from phoneconfirm.aws.frames import Event, task_handler
 from phoneconfirm.aws.gateway import authorize
-from phoneconfirm.aws.secretsmanager import CachedSecret
-from phoneconfirm.config.secrets import AuthSecret
-from phoneconfirm.web import Web
+from phoneconfirm.aws.home import LambdaHome
 
-settings = AuthSettings.read()
-secret = CachedSecret(clients.client("secretsmanager"), settings.auth_secret_id, AuthSecret)
-auth_api = authenticator(settings, Web(), secret, time.time)
+core = LambdaHome().core()
+auth_api = core.authenticator
 
 
-@task("authorize", settings)
+@task_handler("authorize", core)
 def handler(event: Event) -> dict[str, Any]:
     return authorize(auth_api, event.get("authorizationToken") or "", event["methodArn"])

@@ -1,16 +1,8 @@
 """POST /2/checkCode"""
 
-from phoneconfirm.api.methods.check_code import check_code
-from phoneconfirm.aws.frames import endpoint
-from phoneconfirm.aws.gateway import Call
-from phoneconfirm.aws.settings import CascadeSettings
-from phoneconfirm.aws.wiring import wire
-from phoneconfirm.rules.answers import Answer
+from phoneconfirm.api.endpoints import ENDPOINTS
+from phoneconfirm.aws.frames import api_handler
+from phoneconfirm.aws.home import LambdaHome
 
-settings = CascadeSettings.read()
-context = wire(settings)
-
-
-@endpoint("checkCode", settings)
-def handler(call: Call) -> Answer:
-    return check_code(context, call)
+core = LambdaHome().core()
+handler = api_handler(ENDPOINTS["checkCode"], core)

@@ -1,16 +1,8 @@
 """POST /2/confirm"""
 
-from phoneconfirm.api.methods.confirm import confirm
-from phoneconfirm.aws.frames import endpoint
-from phoneconfirm.aws.gateway import Call
-from phoneconfirm.aws.settings import CascadeSettings
-from phoneconfirm.aws.wiring import wire
-from phoneconfirm.rules.answers import Answer
+from phoneconfirm.api.endpoints import ENDPOINTS
+from phoneconfirm.aws.frames import api_handler
+from phoneconfirm.aws.home import LambdaHome
 
-settings = CascadeSettings.read()
-context = wire(settings, routes=True)
-
-
-@endpoint("confirm", settings)
-def handler(call: Call) -> Answer:
-    return confirm(context, settings.callback_base_url, call)
+core = LambdaHome(starts_requests=True).core()
+handler = api_handler(ENDPOINTS["confirm"], core)

@@ -4,42 +4,13 @@ from typing import Any
 
 from apig_wsgi import make_lambda_handler
 
-from phoneconfirm.aws import clients
-from phoneconfirm.aws.cloudwatch_logs import LogTrail
-from phoneconfirm.aws.dynamodb import Table
-from phoneconfirm.aws.secretsmanager import CachedSecret
-from phoneconfirm.aws.settings import CascadeSettings
+from phoneconfirm.aws.home import LambdaHome, Settings
 from phoneconfirm.aws.telemetry import reported
-from phoneconfirm.config.desk import DeskParameters
-from phoneconfirm.config.secrets import DeskSecret, HashSecret, SupportSecret
-from phoneconfirm.providers.registry import provider_name
 from phoneconfirm_desk.app import create_app
 from phoneconfirm_desk.backing import Backing
 
-SEARCH_SECONDS = 8  # a search of the trail reads all of it, and three tries must fit the function's time
-
-
-class DeskSettings(DeskParameters, CascadeSettings):
-    desk_secret_id: str
-    audit_log_group_name: str
-
-
-settings, secrets = DeskSettings.read(), clients.client("secretsmanager")
-hash_secret = CachedSecret(secrets, settings.hash_secret_id, HashSecret)
-support_secret = CachedSecret(secrets, settings.support_secret_id, SupportSecret)
-desk_secret = CachedSecret(secrets, settings.desk_secret_id, DeskSecret)
-app = create_app(
-    Backing(
-        parameters=settings,
-        policy=settings.policy,
-        storage=Table(clients.client("dynamodb"), settings.table_name),
-        trail=LogTrail(clients.client("logs", read_timeout=SEARCH_SECONDS), settings.audit_log_group_name),
-        hash_keyring=lambda: hash_secret().keyring,
-        support_keyring=lambda: support_secret().keyring,
-        client_secret=lambda: desk_secret().desk_client_secret,
-        provider_name=provider_name,
-    )
-)
+core = LambdaHome().core()
+settings, app = core.read(Settings), create_app(Backing.of(core))
 
 
 def mounted(environ: Any, start_response: Any) -> Any:

@@ -1,8 +1,11 @@
 """Where each released name now is. Only a name that is not found brings this module in."""
 
-from typing import Any
+from dataclasses import dataclass
+from functools import partial
+from http import HTTPStatus
+from typing import Any, TypeVar
 
-from phoneconfirm._released import Table
+from phoneconfirm._released import Names, Table
 
 TABLE = Table("phoneconfirm_server", modules={}, names={})
 
@@ -62,3 +65,32 @@ def _cli() -> dict[str, Any]:
     from importlib.resources import files
 
     return {"SAMPLES": files("phoneconfirm_server") / "deploy"}
+
+
+@TABLE.wraps("postgres.records", "service", "web.api")
+def _wrappers() -> Names:
+    from phoneconfirm.config.secret_cache import SecretCache
+    from phoneconfirm.config.secrets import name_of
+    from phoneconfirm.stored import NEWEST_FORMAT, UnknownFormat
+    from phoneconfirm_server.secret_files import SECRETS
+
+    @dataclass(frozen=True)
+    class Route:
+        name: str
+        answer: Any
+        needs_token: bool = False
+        open_in_maintenance: bool = False
+
+    def from_text(json: Any, stored_format: int, text: str) -> Any:
+        if stored_format > NEWEST_FORMAT:
+            raise UnknownFormat
+        return json.validate_json(text)
+
+    return {
+        "Route": Route,
+        "T": TypeVar("T"),
+        "cached": lambda setup, model: SecretCache(partial(setup.secrets.read, name_of(model, SECRETS)), model),
+        "from_text": from_text,
+        "status_line": lambda reply: f"{reply['statusCode']} {HTTPStatus(reply['statusCode']).phrase}",
+        "to_text": lambda json, value: json.dump_json(value, exclude_defaults=True).decode(),
+    }

@@ -10,8 +10,7 @@ from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.multiprocess import MultiProcessCollector
 from pydantic.alias_generators import to_snake
 
-from phoneconfirm.rules.limits import Limit
-from phoneconfirm.rules.request import Channel
+from phoneconfirm.rules.request import Channel, Limit
 from phoneconfirm.trace import Measurement, Metric, Trace
 
 PREFIX = "phoneconfirm_"

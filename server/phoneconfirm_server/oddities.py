@@ -15,7 +15,7 @@ from phoneconfirm_server.setup import PARAMETERS_FILE, SECRETS_FOLDER, read_para
 
 _GROUPS_OF_AWS = (stack.Gateway, stack.Functions, stack.Build, stack.Monitoring, stack.Workflow, stack.Events)
 ONLY_ON_AWS = {name for group in _GROUPS_OF_AWS for name in group.names()} - {"MinConversionPercent"}
-_SECRET_OF = {field: name for name, model in SECRETS.items() for field in model.model_fields}
+_SECRET_OF = {field: name for name, model in SECRETS.items() for field in model.field_names()}
 
 
 def warnings(folder: Path, environment: Mapping[str, str]) -> list[str]:
@@ -34,12 +34,12 @@ def warnings(folder: Path, environment: Mapping[str, str]) -> list[str]:
 def _of_secret(secrets: SecretFiles, name: str) -> Iterator[str]:
     text, model = secrets.read(name), SECRETS[name]
     for place, written in enumerate(read_object(text, model), start=1):
-        if written in model.model_fields:
+        if written in model.field_names():
             continue
         if written in _SECRET_OF:
             yield f"{written} is ignored here. It belongs in {secrets.path(_SECRET_OF[written]).name}"
         else:
-            yield _unknown(written, model.model_fields, unnamed=f"field number {place}")
+            yield _unknown(written, model.field_names(), unnamed=f"field number {place}")
     yield from (problem.text for problem in parse(text, model).problems)
 
 

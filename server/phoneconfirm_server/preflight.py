@@ -10,7 +10,6 @@ from phoneconfirm.config.desk import Audit, DeskParameters
 from phoneconfirm.config.kinds import SettingsError
 from phoneconfirm.config.secret_parsing import BadSecret, parse
 from phoneconfirm.ports import Unavailable
-from phoneconfirm.providers.registry import PROVIDER_OF
 from phoneconfirm_server.secret_files import SECRETS, SecretFiles, variable
 from phoneconfirm_server.setup import PARAMETERS_FILE, SECRETS_FOLDER, blame, read_parameters, read_server, variable_of
 
@@ -38,13 +37,13 @@ def whats_missing(folder: Path, environment: Mapping[str, str]) -> list[str]:
                 continue
             if isinstance(settings, CascadeParameters):
                 routes = settings.policy.routes
-                needed.update(*(PROVIDER_OF[route.provider].required_fields for route in routes))
+                needed.update(*(settings.registry.provider_of[route.provider].required_fields for route in routes))
     return [*problems, *_of_secrets(SecretFiles(folder / SECRETS_FOLDER, environment), needed)]
 
 
 def _of_secrets(secrets: SecretFiles, needed: set[str]) -> Iterator[str]:
     for name, model in SECRETS.items():
-        wanted = [field for field in model.model_fields if field in needed]
+        wanted = [field for field in model.field_names() if field in needed]
         try:
             parsed = parse(secrets.read(name), model)
         except BadSecret as error:
@@ -54,5 +53,5 @@ def _of_secrets(secrets: SecretFiles, needed: set[str]) -> Iterator[str]:
             yield f"{secrets.folder}: {error}"
         else:
             yield from (f"{secrets.path(name)}: {problem.text}" for problem in parsed.problems if problem.is_loss)
-            for field in (field for field in wanted if not getattr(parsed.content, field)):
+            for field in (field for field in wanted if not getattr(parsed.content, field, "")):
                 yield f"{secrets.path(name)}: {field} is empty, and {variable(field)} is not set"

@@ -71,4 +71,4 @@ def _lines(parameter: catalog.Parameter, value: str | None = None, reason: str =
 def _fields(name: str) -> dict[str, str]:
     model = SECRETS[name]
     keys = {model.key_field: new_key(model.key_field)} if issubclass(model, KeySecret) else {}
-    return dict.fromkeys(model.model_fields, "") | keys
+    return dict.fromkeys(model.field_names(), "") | keys

@@ -65,7 +65,7 @@ class SecretFiles:
         return text
 
     def _from_environment(self, name: str) -> dict[str, str]:
-        given = {key: self.environment.get(variable(key)) for key in SECRETS[name].model_fields}
+        given = {key: self.environment.get(variable(key)) for key in SECRETS[name].field_names()}
         return {key: value for key, value in given.items() if value and value.strip()}
 
     def _replace(self, path: Path, text: str) -> None:

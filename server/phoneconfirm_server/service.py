@@ -1,21 +1,16 @@
-"""Puts the server's adapters behind the cascade's ports."""
+"""The server as a home, and the service that is built on it."""
 
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Self
 
-from phoneconfirm.app import assemble
-from phoneconfirm.auth.modes import authenticator
+from phoneconfirm.app import Core, Home, build
 from phoneconfirm.config.auth import AuthParameters
 from phoneconfirm.config.cascade import CascadeParameters
-from phoneconfirm.config.secret_cache import SecretCache
-from phoneconfirm.config.secret_parsing import Content
-from phoneconfirm.config.secrets import AuthSecret, BackendSecret, HashSecret, ProvidersSecret, SupportSecret
-from phoneconfirm.ports import Announcer, Authenticator
+from phoneconfirm.config.secrets import BackendSecret, Secret, name_of
+from phoneconfirm.ports import Announcer, AuditTrail, Authenticator
 from phoneconfirm.usecases.context import Context
-from phoneconfirm.web import Web
 from phoneconfirm_server import lifetime
 from phoneconfirm_server.parameters import ServerParameters
 from phoneconfirm_server.postgres.database import Database
@@ -27,6 +22,25 @@ from phoneconfirm_server.waiting import wait
 from phoneconfirm_server.webhook import WebhookAnnouncer, WebhookSecret
 
 CONNECTIONS_PER_HOST = 50
+
+
+@dataclass
+class ServerHome(Home):
+    setup: Setup
+    database: Database
+    connections_per_host = CONNECTIONS_PER_HOST
+
+    def storage(self) -> PostgresStorage:
+        return PostgresStorage(self.database)
+
+    def timer(self) -> JobTimer:
+        return JobTimer(self.database)
+
+    def trail(self) -> AuditTrail:
+        return self.setup.trail(self.database)
+
+    def reader_of(self, secret: type[Secret]) -> Callable[[], str]:
+        return partial(self.setup.secrets.read, name_of(secret, SECRETS))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,34 +60,24 @@ class Service:
     def server(self) -> ServerParameters:
         return self.setup.server
 
+    @cached_property
+    def core(self) -> Core:
+        return build(self.setup.parameters, ServerHome(self.setup, self.database))
+
     @classmethod
     def of(cls, setup: Setup) -> Self:
-        server, web = setup.server, Web(CONNECTIONS_PER_HOST)
-        settings, auth = CascadeParameters.read(setup.parameters), AuthParameters.read(setup.parameters)
+        server = setup.server
         database = Database(server.database, server.connections_per_worker, lifetime.statement, lifetime.shielded, wait)
-        storage = PostgresStorage(database)
-        context = assemble(
-            settings,
-            storage,
-            counters=storage.counters(),
-            timer=JobTimer(database),
-            web=web,
-            hashing=cached(setup, HashSecret),
-            credentials=cached(setup, ProvidersSecret),
-            support=cached(setup, SupportSecret),
-        )
-        return cls(
+        core = build(setup.parameters, ServerHome(setup, database))
+        service = cls(
             setup=setup,
-            settings=settings,
-            auth=auth,
+            settings=core.settings,
+            auth=core.read(AuthParameters),
             database=database,
-            context=context,
-            authenticator=authenticator(auth, web, cached(setup, AuthSecret), time.time),
-            backend=cached(setup, BackendSecret),
-            announcer=WebhookAnnouncer(web, server.webhook_url, cached(setup, WebhookSecret), server.stack_name),
+            context=core.context,
+            authenticator=core.authenticator,
+            backend=core.secret(BackendSecret),
+            announcer=WebhookAnnouncer(core.web, server.webhook_url, core.secret(WebhookSecret), server.stack_name),
         )
-
-
-def cached(setup: Setup, model: type[Content]) -> SecretCache[Content]:
-    (name,) = (name for name, each in SECRETS.items() if each is model)
-    return SecretCache(partial(setup.secrets.read, name), model)
+        vars(service)["core"] = core  # the one that its parts came from
+        return service

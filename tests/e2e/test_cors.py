@@ -3,13 +3,14 @@
 import pytest
 import urllib3
 
-from phoneconfirm.api.cors import METHODS
+from phoneconfirm.api.endpoints import FOR_APPS
 from phoneconfirm.config.common import Common
 from phoneconfirm.config.kinds import SettingsError
 from phoneconfirm_tools.local.stack import LocalStack
 from tests.kit.app import PATIENCE_SECONDS, App
 from tests.kit.monitoring import template
 
+METHODS = [endpoint.name for endpoint in FOR_APPS.values()]
 ORIGIN = "https://app.example.ru"
 ALLOW = "Access-Control-Allow-Origin"
 

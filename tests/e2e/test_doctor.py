@@ -9,10 +9,10 @@ from cryptography.hazmat.primitives.asymmetric import rsa
 from jwt.algorithms import RSAAlgorithm
 from werkzeug import Response
 
-from phoneconfirm.aws import wiring
-from phoneconfirm.aws.settings import CascadeSettings
+from phoneconfirm.config.cascade import CascadeParameters
 from phoneconfirm.config.secrets import ProvidersSecret
 from phoneconfirm.ports import ProviderError
+from phoneconfirm.web import Web
 from phoneconfirm_tools.doctor.providers import NEEDS
 from phoneconfirm_tools.local.server import Server
 from phoneconfirm_tools.local.stack import LocalStack
@@ -127,11 +127,11 @@ def test_a_provider_s_remedy_goes_by_the_cause(aws, answering, body, status, adv
 
 @pytest.mark.parametrize("provider", NEEDS)
 def test_the_doctor_asks_for_just_the_fields_that_an_adapter_needs(stack, provider):
-    settings = CascadeSettings.read(stack.template.environment({}))
+    settings = CascadeParameters.read(stack.template.environment({}))
     needed = {field: stack.secret_fields[field] for field in NEEDS[provider].secret_fields}
 
     def balance(fields):
-        return wiring.providers(settings, lambda: ProvidersSecret(**fields))[provider].balance(20)
+        return settings.registry.connect(Web(), settings, lambda: ProvidersSecret(**fields))[provider].balance(20)
 
     assert balance(needed) > 0
     for field in needed:

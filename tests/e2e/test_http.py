@@ -151,7 +151,7 @@ def test_a_table_out_of_reach_is_503_and_nothing_is_sent():
 
 
 def test_a_bug_is_500_with_no_detail(stack, monkeypatch):
-    monkeypatch.setattr(stack.functions["VerifyFunction"].module, "verify", lambda *_: {}["a detail"])
+    monkeypatch.setattr("phoneconfirm.usecases.records.find_own", lambda *_: {}["a detail"])
     answer = App(stack).http("verify", BODY)
     assert failure(answer) == (500, "internal_error")
     assert "detail" not in answer[1]["message"]

@@ -39,7 +39,7 @@ def use_every_channel_and_provider(stack):
     stranded.start()
     stranded.handset.decline()
     eventually(lambda: stranded.next_channel().get("error") == "delivery_failed")
-    context = stack.functions["ConfirmFunction"].module.context
+    context = stack.functions["ConfirmFunction"].module.core.context
     signature = Signature("operator", "called back", context.clock.time())
     request = context.requests.get(stranded.request_id)
     records.decide(context.requests, request, lambda r: transitions.confirm_by_support(r, signature, context.policy))

@@ -60,7 +60,7 @@ def test_a_first_confirm_makes_eight_calls(stack, operations_of):
 
 
 def test_reading_the_blocks_again_costs_no_ninth_call(stack, operations_of):
-    app, context = App(stack), stack.functions["ConfirmFunction"].module.context
+    app, context = App(stack), stack.functions["ConfirmFunction"].module.core.context
     context.blocks.keep(None, asked_at=0)
     operations = operations_of("ConfirmFunction", app, phone=app.phone)
     assert (operations[0], len(operations)) == ("BatchGetItem", 8)
@@ -69,7 +69,7 @@ def test_reading_the_blocks_again_costs_no_ninth_call(stack, operations_of):
 def test_reading_the_routes_standing_costs_no_ninth_call(operations_of):
     with LocalStack({"Routing": "healthy"}) as routed:
         App(routed).start()
-        app, context = App(routed), routed.functions["ConfirmFunction"].module.context
+        app, context = App(routed), routed.functions["ConfirmFunction"].module.core.context
         move = Move(scope=scope(PUSH, ALL), failing=True, at=0, sends=10, confirmed=0)
         table = Table(routed.client("dynamodb"), routed.template.outputs()["TableName"])
         table.standings().save(Standing(version=1, moved={move.scope: move}))

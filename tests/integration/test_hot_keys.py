@@ -14,7 +14,8 @@ from phoneconfirm.aws.items import REQUESTS
 from phoneconfirm.aws.joint_reads import JointLedgers, Kept
 from phoneconfirm.aws.reserves import ReservingCounters
 from phoneconfirm.rules.blocks import LIST_ID, BlockList
-from phoneconfirm.rules.limits import Ledger, Limit, Quota
+from phoneconfirm.rules.limits import Ledger, Quota
+from phoneconfirm.rules.request import Limit
 from phoneconfirm_tools.local.stack import LocalStack
 
 STORED = Path(__file__).parents[1] / "unit/stored"
@@ -73,11 +74,11 @@ def test_racing_refunds_all_count(stack):
     assert room_in(counters, quota) == 10
 
 
-def test_a_claim_is_the_first_tokens_however_often_it_is_shown(stack):
+def test_a_name_is_the_first_tokens_however_often_it_is_shown(stack):
     table, leg = table_of(stack), SAMPLES["handing_on"]["leg"]
     table.client.put_item(TableName=table.name, Item=SAMPLES["claim"])
-    assert [table.claim(f"{leg['timer']}#1", token) for token in ("other", leg["baton"])] == [False, True]
-    assert [table.claim("new", token) for token in ("first", "other", "first")] == [True, False, True]
+    assert [table.is_first(f"{leg['timer']}#1", token) for token in ("other", leg["baton"])] == [False, True]
+    assert [table.is_first("new", token) for token in ("first", "other", "first")] == [True, False, True]
 
 
 def test_stranded_requests_are_spread_and_found_newest_first_with_the_released_ones(stack):

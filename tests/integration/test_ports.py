@@ -13,9 +13,9 @@ from phoneconfirm.aws.dynamodb import Table
 from phoneconfirm.rules import erasure
 from phoneconfirm.rules.audit import Act, Entry
 from phoneconfirm.rules.blocks import BlockList
-from phoneconfirm.rules.limits import HOUR, Ledger, Limit, Quota
+from phoneconfirm.rules.limits import HOUR, Ledger, Quota
 from phoneconfirm.rules.outcomes import Tally
-from phoneconfirm.rules.request import State
+from phoneconfirm.rules.request import Limit, State
 from phoneconfirm.rules.routing import Standing
 from phoneconfirm.rules.sessions import Session
 from phoneconfirm.rules.watch import Watch

@@ -40,7 +40,7 @@ def serving(app):
 
 
 def adapters(url, credential="made-up", call_mode="flash"):
-    secret = ProvidersSecret(**{name: credential for name in ProvidersSecret.model_fields if name != "test_numbers"})
+    secret = ProvidersSecret(**{name: credential for name in ProvidersSecret.field_names() if name != "test_numbers"})
     web = Web()
     return {
         "push": SmsAeroPush(web, url + PATHS["SmsAeroUrl"], lambda: secret),
@@ -124,7 +124,7 @@ def order(url):
 class TestSending:
     @pytest.mark.parametrize("kind", CODE_CARRIERS)
     def test_our_code_reaches_the_handset(self, providers, order, handset, announced, kind):
-        ref = providers[kind].send(order, PATIENCE)
+        ref = providers[kind].send(order, PATIENCE).ref
 
         assert providers[kind].status(ref, PHONE, PATIENCE).state is State.DELIVERED
         assert (handset.kinds, handset.code, handset.wrong_code) == ([kind], "0482", "0483")
@@ -135,7 +135,7 @@ class TestSending:
     def test_an_undelivered_message_is_paid_for_and_fails(self, providers, order, handset, kind):
         handset.faults[kind] = "undelivered"
 
-        ref = providers[kind].send(order, PATIENCE)
+        ref = providers[kind].send(order, PATIENCE).ref
 
         assert providers[kind].status(ref, PHONE, PATIENCE).state is State.FAILED
         assert [message.delivered for message in handset.messages] == [False]
@@ -172,7 +172,7 @@ class TestSending:
 
     def test_racing_repeats_of_a_call_ring_once(self, providers, order, handset):
         with ThreadPoolExecutor(4) as pool:
-            refs = set(pool.map(lambda _: providers["call"].send(order, PATIENCE), range(4)))
+            refs = set(pool.map(lambda _: providers["call"].send(order, PATIENCE).ref, range(4)))
 
         assert len(refs) == 1
         assert handset.kinds == ["call"]
@@ -218,7 +218,7 @@ class TestPush:
         ],
     )
     def test_the_status_follows_what_happens_on_the_handset(self, push, order, handset, actions, state):
-        ref = push.send(order, PATIENCE)
+        ref = push.send(order, PATIENCE).ref
 
         for action in actions:
             getattr(handset, action)()
@@ -235,14 +235,14 @@ class TestPush:
     def test_the_user_can_answer_unprompted(self, push, order, handset, callbacks):
         handset.on_push = "accept"
 
-        ref = push.send(order, PATIENCE)
+        ref = push.send(order, PATIENCE).ref
 
         assert callbacks.get(timeout=PATIENCE) == {"id": int(ref), "status": 1, "number": PHONE}
 
     def test_nobody_answers_a_push_that_did_not_arrive(self, push, order, handset):
         handset.on_push, handset.faults["push"] = "accept", "undelivered"
 
-        ref = push.send(order, PATIENCE)
+        ref = push.send(order, PATIENCE).ref
 
         assert eventually(lambda: push.status(ref, PHONE, PATIENCE).state is State.DECLINED)
 
@@ -272,7 +272,7 @@ class TestPush:
         assert is_loopback(address) is allowed
 
     def test_the_provider_judges_its_own_code_and_its_status_lags(self, push, order, handset):
-        ref = push.send(order, PATIENCE)
+        ref = push.send(order, PATIENCE).ref
         handset.provider_sends_sms()
 
         assert push.check(ref, PHONE, handset.wrong_code, PATIENCE) is Verdict.WRONG
@@ -282,7 +282,7 @@ class TestPush:
 
     @pytest.mark.parametrize(("fault", "judged"), [("refuse", False), ("no-funds", False), ("garbage", True)])
     def test_a_failed_check_says_whether_the_code_was_judged(self, push, order, handset, fault, judged):
-        ref = push.send(order, PATIENCE)
+        ref = push.send(order, PATIENCE).ref
         handset.provider_sends_sms()
         handset.faults["push-check"] = fault
 
@@ -291,7 +291,7 @@ class TestPush:
 
     @pytest.mark.parametrize("fault", ["refuse", "no-funds", "garbage"])
     def test_the_status_can_be_out_of_reach(self, push, order, handset, fault):
-        ref = push.send(order, PATIENCE)
+        ref = push.send(order, PATIENCE).ref
         handset.faults["push-status"] = fault
 
         with pytest.raises(ProviderError):
@@ -358,10 +358,10 @@ class TestControl:
 def test_a_status_gives_the_price(providers, kind, price):
     order = Order(key="key", phone=PHONE, address="", code="0420", text="Code 0420", callback_url="http://127.0.0.1:1")
 
-    assert providers[kind].status(providers[kind].send(order, PATIENCE), PHONE, PATIENCE).price == price
+    assert providers[kind].status(providers[kind].send(order, PATIENCE).ref, PHONE, PATIENCE).price == price
 
 
 def test_a_call_to_the_unreachable_test_number_has_an_id_and_has_failed(providers):
     receipt = providers["call"].send(Order(key="key", phone="79000000002", address="", code="0420"), PATIENCE)
 
-    assert receipt.report.state is providers["call"].status(receipt, "79000000002", PATIENCE).state is State.FAILED
+    assert receipt.state is providers["call"].status(receipt.ref, "79000000002", PATIENCE).state is State.FAILED

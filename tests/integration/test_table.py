@@ -7,8 +7,8 @@ import pytest
 
 from phoneconfirm.aws.dynamodb import DynamoCounters, Table
 from phoneconfirm.ports import Unavailable
-from phoneconfirm.rules.limits import Ledger, Limit, Quota
-from phoneconfirm.rules.request import State
+from phoneconfirm.rules.limits import Ledger, Quota
+from phoneconfirm.rules.request import Limit, State
 from phoneconfirm_tools.local.stack import LocalStack
 from tests.kit.cascade import CALL, FALLBACK, PUSH, SMS, Cascade
 

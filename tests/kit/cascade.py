@@ -2,15 +2,14 @@
 
 from urllib.parse import parse_qs, urlsplit
 
-from phoneconfirm.aws.settings import CascadeSettings
+from phoneconfirm.app import build
 from phoneconfirm.rules.request import State
 from phoneconfirm.usecases.check_code import check_code
 from phoneconfirm.usecases.confirm import Caller, confirm
-from phoneconfirm.usecases.context import Context
 from phoneconfirm.usecases.escalate import heed_callback, wake
 from phoneconfirm.usecases.results import redeem, verify
 from phoneconfirm_tools.local.template import Template
-from phoneconfirm_tools.memory import Clock, MemoryCounters, MemoryStore, MemoryVault
+from phoneconfirm_tools.memory import Clock, MemoryHome
 from tests.kit.fakes import FakeProvider, FakePush, MemoryTimer
 
 PUSH, FALLBACK, CALL, SMS, SMSC = "smsaero-push", "smsaero-sms", "ucaller", "smsru", "smsc"
@@ -25,27 +24,16 @@ def environment(**parameters):
 
 class Cascade:
     def __init__(self, **parameters):
-        settings = CascadeSettings.read(environment(**parameters))
         self.clock, self.outbox = Clock(), []
-        self.timer, self.vault, self.counters = MemoryTimer(self.clock), MemoryVault(), MemoryCounters()
+        self.timer = MemoryTimer(self.clock)
         self.providers = {
             PUSH: FakePush(PUSH, self.outbox, self.clock),
             CALL: FakeProvider(CALL, self.outbox, self.clock, repeats_safely=True),
             **{name: FakeProvider(name, self.outbox, self.clock) for name in (FALLBACK, SMS, SMSC)},
         }
-        self.context = Context(
-            policy=settings.policy,
-            sms=settings.sms,
-            provider_timeout_seconds=settings.provider_timeout_seconds,
-            requests=MemoryStore(),
-            ledgers=MemoryStore(),
-            counters=self.counters,
-            timer=self.timer,
-            vault=self.vault,
-            providers=self.providers,
-            clock=self.clock,
-            together=lambda tasks: [task() for task in tasks],
-        )
+        self.home = MemoryHome(self.clock, self.timer, self.providers)
+        self.core = build(environment(**parameters), self.home)
+        self.context, self.vault, self.counters = self.core.context, self.home.vault, self.home.counters()
 
     @property
     def sent(self):

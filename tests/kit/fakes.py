@@ -1,10 +1,14 @@
 """A timer and providers that do as a test tells them."""
 
 import itertools
+import time
 from collections import Counter
 from dataclasses import dataclass
+from functools import partial
 
-from phoneconfirm.ports import Order, ProviderError, Receipt, Unavailable
+from phoneconfirm.aws.clients import secret_text
+from phoneconfirm.config.secret_cache import SecretCache
+from phoneconfirm.ports import Order, ProviderError, Unavailable
 from phoneconfirm.rules.request import Blame, Failure, Report, State, Verdict
 
 _NOT_DELIVERED = Failure(Blame.NUMBER, "not delivered")
@@ -67,7 +71,7 @@ class FakeProvider:
         if self.fault == "fail":
             self.calls["fail"] += 1
             sent.state = State.FAILED
-            return Receipt(sent.ref, failure=_NOT_DELIVERED)
+            return Report(State.FAILED, _NOT_DELIVERED, sent.ref)
         self._fail(self.fault, timeout)
         return sent.ref
 
@@ -105,3 +109,7 @@ class FakePush(FakeProvider):
         if code != push.code:
             return Verdict.WRONG
         return Verdict.ACCEPTED if self.lags else Verdict.PASSED
+
+
+def cached_secret(secrets_manager, secret_id, model, clock=time):
+    return SecretCache(partial(secret_text, secrets_manager, secret_id), model, clock)

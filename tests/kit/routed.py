@@ -3,11 +3,9 @@
 import itertools
 from dataclasses import replace
 
-from phoneconfirm.outcomes.counting import Counting, count
+from phoneconfirm.outcomes.counting import count
 from phoneconfirm.outcomes.report import build_report
 from phoneconfirm.rules.request import DAY, State
-from phoneconfirm.usecases.routing import Router
-from phoneconfirm_tools.memory import MemoryFigures, MemoryRequests
 from tests.kit.cascade import PUSH, Cascade
 
 MTS, BEELINE = "7916", "7903"
@@ -19,11 +17,8 @@ class Routed(Cascade):
 
     def __init__(self, **parameters):
         super().__init__(**NO_LIMITS | parameters)
-        self.storage, self.history, self.moves, self._serial = MemoryFigures(), [], [], itertools.count(1)
-        policy = self.context.policy
-        router = Router(self.storage.standings(), policy, self.clock)
-        self.context = replace(self.context, requests=MemoryRequests(), router=router)
-        self.books = Counting.of(self.storage, policy, self.vault.keyring, self.clock)
+        self.storage, self.history, self.moves, self._serial = self.home, [], [], itertools.count(1)
+        self.books = self.core.counting()
 
     def wait(self, seconds):
         for _ in range(seconds):

@@ -62,7 +62,7 @@ class Site(ExitStack):
         self.webhook_url = f"{hooks.url}/hooks/"
         self.parameters = stand_ins.parameters({"CallbackBaseUrl": "", **parameters}, simulators.url, "")
         keys = {name: name * 8 for name in ("hash_key", "support_key", "backend_key")}
-        blank = {name: dict.fromkeys(model.model_fields, "") for name, model in SECRETS.items()}
+        blank = {name: dict.fromkeys(model.field_names(), "") for name, model in SECRETS.items()}
         self.secrets = stand_ins.filled_in(blank, keys | {"webhook_key": self.receiver.key})
         self.secret_fields = stand_ins.checked(self.secrets, SECRETS)
 

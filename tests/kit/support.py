@@ -1,16 +1,11 @@
 """Support's use cases beside a cascade in memory."""
 
-from dataclasses import replace
-
 from phoneconfirm.keyring import Keyring
-from phoneconfirm.support.context import Oversight
-from phoneconfirm.support.desk import Desk
-from phoneconfirm.usecases.blocks import CachedBlocks
-from phoneconfirm_tools.memory import MemoryIndex, MemoryStore, MemoryTrail
+from phoneconfirm_tools.memory import MemoryHome
 from tests.kit.cascade import CALL, PUSH, SMS
 from tests.kit.routed import Routed
 
-SUPPORT_KEYRING = Keyring(("support-key",))
+SUPPORT_KEYRING = Keyring((MemoryHome.SUPPORT_KEY,))
 SIGNED = ("agent", "Ticket 17")
 
 
@@ -19,9 +14,7 @@ class Supported(Routed):
 
     def __init__(self, **parameters):
         super().__init__(**parameters)
-        self.block_store, self.session_store, self.trail = MemoryStore(), MemoryStore(), MemoryTrail()
-        cached = CachedBlocks(self.block_store, lambda: SUPPORT_KEYRING, self.context.policy.poll_seconds)
-        self.context = replace(self.context, blocks=cached)
+        self.block_store, self.session_store, self.trail = self.home.blocks(), self.home.sessions(), self.home.trail()
 
     def wait(self, seconds):
         """In one step, since tests wait for days."""
@@ -31,34 +24,9 @@ class Supported(Routed):
     def __getattr__(self, name):
         return getattr(self.storage, name)
 
-    def requests(self):
-        return self.context.requests
-
-    def ledgers(self):
-        return self.context.ledgers
-
-    def index(self):
-        return MemoryIndex(self.context.requests, self.counters)
-
-    accounts = index
-
-    def blocks(self):
-        return self.block_store
-
-    def sessions(self):
-        return self.session_store
-
     @property
     def desk(self):
-        return Desk(
-            policy=self.context.policy,
-            requests=self.requests(),
-            ledgers=self.ledgers(),
-            index=self.index(),
-            keyring=self.vault.keyring(),
-            clock=self.clock,
-            books=Oversight.of(self, self.trail, SUPPORT_KEYRING),
-        )
+        return self.core.desk()
 
     @property
     def everything_stored(self):

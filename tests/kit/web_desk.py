@@ -10,7 +10,7 @@ from werkzeug.middleware.dispatcher import DispatcherMiddleware
 from werkzeug.test import Client
 
 from phoneconfirm.config.desk import DeskParameters
-from phoneconfirm.providers.registry import provider_name
+from phoneconfirm.providers.registry import BUILT_IN
 from phoneconfirm_desk.app import create_app
 from phoneconfirm_desk.backing import Backing
 from phoneconfirm_tools.local.server import Server
@@ -37,7 +37,7 @@ def desk_app(cascade, parameters, client_secret=""):
         hash_keyring=cascade.vault.keyring,
         support_keyring=lambda: SUPPORT_KEYRING,
         client_secret=lambda: client_secret,
-        provider_name=provider_name,
+        provider_name=BUILT_IN.name,
         clock=cascade.clock,
     )
     return create_app(backing)

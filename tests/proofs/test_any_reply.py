@@ -4,24 +4,21 @@ import itertools
 import json
 import math
 from collections import Counter
-from dataclasses import replace
-from unittest.mock import patch
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from phoneconfirm.aws import wiring
+from phoneconfirm.api.endpoints import ENDPOINTS
+from phoneconfirm.aws.frames import api_handler
 from phoneconfirm.config.secrets import ProvidersSecret
 from phoneconfirm.web import Reply, Web, WebError
-from phoneconfirm_tools.local import functions
-from phoneconfirm_tools.local.template import Template
 from tests.kit.cascade import PHONE, Cascade
 from tests.proofs.any_json import scalars, values
 
 PARAMETERS = {"SmsProviders": "smsru,smsc", "PollSeconds": "25"}
 NOWHERE = "http://127.0.0.1:9"
-CREDENTIALS = ProvidersSecret(**{name: "1" for name in ProvidersSecret.model_fields if name != "test_numbers"})
+CREDENTIALS = ProvidersSecret(**{name: "1" for name in ProvidersSecret.field_names() if name != "test_numbers"})
 
 
 def smsaero(status):
@@ -102,36 +99,33 @@ spoilers = st.tuples(
 @pytest.fixture(scope="module")
 def deployed():
     urls = {"SmsAeroUrl": "aero", "UcallerUrl": "ucaller", "SmsRuUrl": "smsru", "SmscUrl": "smsc"}
-    urls |= {"AuthUrl": "auth", "CallbackBaseUrl": "api"}
-    parameters = PARAMETERS | {name: f"{NOWHERE}/{path}" for name, path in urls.items()} | {"AuthMode": "account"}
-    return functions.load(Template("replies", parameters), NOWHERE)
+    urls |= {"CallbackBaseUrl": "api"}
+    return PARAMETERS | {name: f"{NOWHERE}/{path}" for name, path in urls.items()}
 
 
 class Service:
     """The real handlers and adapters, with the table, the workflow and the clock in memory."""
 
     def __init__(self, deployed, web):
-        self._deployed, self.cascade = deployed, Cascade(**PARAMETERS)
-        with patch.object(wiring, "Web", lambda: web):
-            providers = wiring.providers(deployed["ConfirmFunction"].module.settings, lambda: CREDENTIALS)
-        self.cascade.context = replace(self.cascade.context, providers=providers)
-        for name in ("ConfirmFunction", "CheckCodeFunction"):
-            deployed[name].module.context = self.cascade.context
+        self.cascade = Cascade(**deployed)
+        core = self.cascade.core
+        self.cascade.providers.update(core.settings.registry.connect(web, core.settings, lambda: CREDENTIALS))
+        self._deployed = {name: api_handler(ENDPOINTS[name], core) for name in ("confirm", "checkCode")}
 
     def call(self, function, **body):
         context = {"authorizer": {"owner": "account:alpha"}, "identity": {"sourceIp": "203.0.113.7"}}
-        reply = self._deployed[function]({"body": json.dumps(body), "requestContext": context})
+        reply = self._deployed[function]({"body": json.dumps(body), "requestContext": context}, None)
         assert reply["statusCode"] == 200, reply
         return json.loads(reply["body"])
 
 
 def run_a_whole_cascade(deployed, web):
     service = Service(deployed, web)
-    request_id = service.call("ConfirmFunction", phone=PHONE)["request_id"]
+    request_id = service.call("confirm", phone=PHONE)["request_id"]
     for _ in range(3):
-        service.call("CheckCodeFunction", request_id=request_id, code="0000")  # never one of ours
+        service.call("checkCode", request_id=request_id, code="0000")  # never one of ours
         service.cascade.wait(61)
-        service.call("ConfirmFunction", phone=PHONE, request_id=request_id)
+        service.call("confirm", phone=PHONE, request_id=request_id)
     service.cascade.wait(900)
 
     assert web.said_passed or not service.cascade.context.requests.get(request_id).confirmation

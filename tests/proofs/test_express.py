@@ -54,7 +54,7 @@ def test_the_workflow_alone_reaches_the_last_channel_whatever_strikes_a_hand_ove
         assert_at_rest(stage, fault.struck)
         assert stage.cases[0].sent_by[-1] == SMS, fault.struck
         struck.add(fault.struck)
-    assert struck >= {f"{when} timer.{what}" for when in ("before", "after") for what in ("claim", "start")}
+    assert struck >= {f"{when} timer.{what}" for when in ("before", "after") for what in ("is_first", "start")}
 
 
 @pytest.mark.parametrize("poll_seconds", [10, 600])

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import pytest
 
-from phoneconfirm.aws.secretsmanager import CachedSecret, SecretsVault
+from phoneconfirm.config.secret_cache import SecretsVault
 from phoneconfirm.config.secrets import BackendSecret, HashSecret, ProvidersSecret
 from phoneconfirm.rules.answers import DeliveryFailed, Error, Started
 from phoneconfirm_tools.memory import Clock
 from tests.kit.cascade import PUSH, Cascade
+from tests.kit.fakes import cached_secret
 
 OLD, NEW = "old".ljust(48, "o"), "new".ljust(48, "n")
 CACHE_SECONDS = 300
@@ -35,9 +36,9 @@ class Fleet:
 
     def new_instance(self):
         clock = self.cascade.clock
-        hashing = CachedSecret(self.secret, "hash", HashSecret, clock)
+        hashing = cached_secret(self.secret, "hash", HashSecret, clock)
         hashing()
-        return SecretsVault(hashing, CachedSecret(StoredSecret(), "providers", ProvidersSecret, clock))
+        return SecretsVault(hashing, cached_secret(StoredSecret(), "providers", ProvidersSecret, clock))
 
     def through(self, instance):
         self.cascade.context = replace(self.cascade.context, vault=instance)
@@ -98,7 +99,7 @@ def test_dropping_a_leaked_key_at_once_costs_a_live_request_a_channel_but_no_att
 
 def test_the_backend_is_never_locked_out_and_its_old_key_ends():
     clock, stored = Clock(), StoredSecret(backend_key=OLD)
-    cached = CachedSecret(stored, "backend", BackendSecret, clock)
+    cached = cached_secret(stored, "backend", BackendSecret, clock)
 
     def admitted():
         return {key for key in (OLD, NEW, "") if cached().admits(key)}

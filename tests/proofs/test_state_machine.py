@@ -10,8 +10,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
 
 from phoneconfirm import trace
-from phoneconfirm.rules.limits import Limit
-from phoneconfirm.rules.request import State
+from phoneconfirm.rules.request import Limit, State
 from tests.kit.cascade import CALL, FALLBACK, PHONE, PUSH, SMS, SMSC
 from tests.proofs.options import MIXES, OPTIONS
 from tests.proofs.situations import CALLS, SITUATIONS

@@ -92,6 +92,8 @@ class Witness:
             # The comparison is thrown away with the write, and its result reaches nobody.
             self._comparing.pop(invocation, None)
             return
+        if request.erased:  # a tombstone, which no app is told of
+            return
         if request.id not in self.cases:
             created = Span(invocation.started_at, self._clock.now)
             self.cases[request.id] = Case(request.id, request.phone, request.owner, request.address, created)

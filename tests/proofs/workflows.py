@@ -30,7 +30,7 @@ class Execution:
 
 class Workflows:
     def __init__(self, clock):
-        self.clock, self.executions, self.lost, self._names, self._claims = clock, [], [], set(), {}
+        self.clock, self.executions, self.lost, self._names, self._firsts = clock, [], [], set(), {}
 
     @property
     def running(self):
@@ -44,8 +44,8 @@ class Workflows:
             execution.state = json.loads(text)
             self._wait(execution, execution.state["wait_seconds"])
 
-    def claim(self, name, token):
-        return self._claims.setdefault(name, token) == token
+    def is_first(self, name, token):
+        return self._firsts.setdefault(name, token) == token
 
     def go_on(self, execution, result):
         if result is None:
@@ -83,7 +83,7 @@ class WorkflowStage(Stage):
         self._relay = Relay(
             timer,
             lambda *send: wake(self._context, *send),
-            lambda *claim: self._call_outside("timer.claim", self.timer.claim, *claim),
+            lambda *shown: self._call_outside("timer.is_first", self.timer.is_first, *shown),
         )
 
     def wait(self, seconds, deliveries=None):

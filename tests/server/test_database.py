@@ -11,12 +11,12 @@ from dataclasses import replace
 import pytest
 
 from phoneconfirm.api.faults import ServiceUnavailable
-from phoneconfirm.aws.items import UnknownFormat
 from phoneconfirm.ports import Unavailable
 from phoneconfirm.rules import erasure
 from phoneconfirm.rules.audit import Act, Entry
-from phoneconfirm.rules.limits import Limit, Quota
-from phoneconfirm.rules.request import DAY
+from phoneconfirm.rules.limits import Quota
+from phoneconfirm.rules.request import DAY, Limit
+from phoneconfirm.stored import UnknownFormat
 from phoneconfirm.usecases import records
 from phoneconfirm_server.postgres import changes, queue, sweep
 from phoneconfirm_server.postgres.database import Database
@@ -222,6 +222,6 @@ class TestFailures:
 
     def test_a_later_format_is_not_half_read(self, database, user):
         user.start()
-        database.rows("UPDATE requests SET format = 2")
+        database.rows("UPDATE requests SET format = 3")
         with pytest.raises(UnknownFormat):
             user.verify()

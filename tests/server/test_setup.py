@@ -186,7 +186,7 @@ def test_a_bad_variable_is_named(folder, name, value):
 
 
 def test_no_variable_means_two_things():
-    fields = [variable(field) for model in SECRETS.values() for field in model.model_fields]
+    fields = [variable(field) for model in SECRETS.values() for field in model.field_names()]
     variables = [*fields, *map(variable_of, [*catalog.declared(), *ServerParameters.names()])]
     assert len(set(variables)) == len(variables)
 

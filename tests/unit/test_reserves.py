@@ -4,7 +4,8 @@ import random
 from collections import Counter
 
 from phoneconfirm.aws.reserves import BLOCKS, ReservingCounters
-from phoneconfirm.rules.limits import HOUR, Limit, Quota
+from phoneconfirm.rules.limits import HOUR, Quota
+from phoneconfirm.rules.request import Limit
 
 LARGE = 5 * BLOCKS
 

@@ -3,8 +3,8 @@
 import json
 
 import pytest
-
 from phoneconfirm.api.responding import respond
+
 from phoneconfirm.config.common import Common
 from phoneconfirm.config.secret_cache import SecretCache
 from phoneconfirm.config.secret_parsing import BadSecret, parse
@@ -87,7 +87,7 @@ def test_a_bad_test_number_costs_only_itself(stored, entry, form):
 def test_a_bad_field_costs_only_itself(field, value, used, words):
     result = parsed(smsru_api_id="kept", **{field: value})
 
-    assert (result.content.smsru_api_id, getattr(result.content, field)) == ("kept", used)
+    assert (result.content.smsru_api_id, getattr(result.content, field, "")) == ("kept", used)
     (text,) = said(result)
     assert field in text
     assert words in text

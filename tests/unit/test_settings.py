@@ -1,11 +1,14 @@
 import pytest
 
-from phoneconfirm.aws.settings import AuthSettings, CascadeSettings, SettingsError
+from phoneconfirm.aws.home import require_limits
+from phoneconfirm.config.auth import AuthParameters
+from phoneconfirm.config.cascade import CascadeParameters
+from phoneconfirm.config.kinds import SettingsError
 from tests.kit.cascade import environment
 
 
 def read(**changes):
-    return CascadeSettings.read(environment() | changes)
+    return CascadeParameters.read(environment() | changes)
 
 
 @pytest.mark.parametrize(
@@ -35,7 +38,7 @@ def test_a_wrong_setting_is_named(name, value):
 
 def test_a_missing_setting_is_named():
     with pytest.raises(SettingsError, match=r"^PollSeconds is required$"):
-        CascadeSettings.read({name: value for name, value in environment().items() if name != "PollSeconds"})
+        require_limits({name: value for name, value in environment().items() if name != "PollSeconds"})
 
 
 def test_credentials_in_an_address_are_refused_and_not_quoted():
@@ -61,7 +64,7 @@ def test_jwt_mode_must_pin_its_issuer_and_audience():
     }
     given |= {"AuthIssuer": "id", "AuthAudience": "", "AuthAlgorithms": "RS256"}
     with pytest.raises(SettingsError, match="AuthAudience"):
-        AuthSettings.read(environment() | given)
+        AuthParameters.read(environment() | given)
 
 
 class TestSmsText:

@@ -1,6 +1,6 @@
 """Where each released name now is. Only a name that is not found brings this module in."""
 
-from phoneconfirm._released import Table
+from phoneconfirm._released import Names, Table, add_members
 
 MODULES = {
     "errors": "phoneconfirm.ports",
@@ -11,9 +11,25 @@ MODULES = {
 }
 
 NAMES = {
+    "provider_names:provider_name": "phoneconfirm.adapters.providers.catalogue:provider_name",
     "local.cloud:MADE_UP": "local.stand_ins:MADE_UP",
     "local.cloud:MADE_UP_KEYS": "local.stand_ins:MADE_UP_KEYS",
+    "demo.scene:Reply": "demo.scene:Fields",
+    "playground.progress:Standing": "playground.progress:Progress",
     "support.desk:MAX_UNBLOCKS": "phoneconfirm.support.blocking:MAX_UNBLOCKS",
 }
 
 TABLE = Table("phoneconfirm_tools", MODULES, NAMES)
+
+
+@TABLE.wraps("server_home")
+def _server_home() -> Names:
+    from phoneconfirm_server.secret_files import SECRETS
+    from phoneconfirm_tools.server_folder import ServerFolder
+
+    def outputs(self: ServerFolder) -> dict[str, str]:
+        secrets = {name: str(self.setup.secrets.path(name)) for name in SECRETS}
+        return {"ApiUrl": self.setup.server.api_url, "TableName": "", "WorkflowArn": "", **secrets}
+
+    add_members(ServerFolder, outputs=property(outputs))
+    return {"ServerHome": ServerFolder}

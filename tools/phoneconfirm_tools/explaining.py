@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from phoneconfirm.aws.items import UnknownFormat
 from phoneconfirm.ports import Unavailable, UserError
+from phoneconfirm.stored import UnknownFormat
 from phoneconfirm_tools.target import advice_about
 
 
@@ -13,8 +13,8 @@ def explaining(policy_output: str) -> Iterator[None]:
     """`policy_output` is the stack's output that names the rights needed."""
     try:
         yield
+    except UnknownFormat:
+        raise UserError("The stack runs a later release than this command. Install that release") from None
     except Unavailable as error:
         advice = advice_about(error, f"the policy in the stack's output {policy_output}")
         raise UserError(f"{error}. {advice}") from None
-    except UnknownFormat:
-        raise UserError("The stack runs a later release than this command. Install that release") from None

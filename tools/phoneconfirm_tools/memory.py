@@ -1,18 +1,26 @@
 """The stores in memory, and a clock that moves only when told to. The simulator and the tests share them."""
 
+import json
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from typing import Generic
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Generic, Self
 
+from phoneconfirm import ports
+from phoneconfirm.app import Home
+from phoneconfirm.config.secrets import Secret
 from phoneconfirm.keyring import Keyring
 from phoneconfirm.ports import Record
 from phoneconfirm.rules.audit import Entry
-from phoneconfirm.rules.limits import Limit, Quota
+from phoneconfirm.rules.blocks import BlockList
+from phoneconfirm.rules.limits import Ledger, Quota
 from phoneconfirm.rules.outcomes import Change, Tally
-from phoneconfirm.rules.request import Request
+from phoneconfirm.rules.request import Limit, Request
 from phoneconfirm.rules.routing import Standing
+from phoneconfirm.rules.sessions import Session
 from phoneconfirm.rules.watch import Watch
+from phoneconfirm.usecases.context import Context
 
 
 class Clock:
@@ -143,3 +151,50 @@ class MemoryTrail:
 
     def began_at(self) -> float | None:
         return min((entry.at for entry in self.entries), default=None)
+
+
+class MemoryHome(MemoryFigures, Home):
+    """It is its own storage."""
+
+    SUPPORT_KEY = "made-up-support-key-of-a-home-in-memory"
+
+    def __init__(self, clock: ports.Clock, timer: ports.Timer, providers: Mapping[str, ports.Sender]) -> None:
+        super().__init__()
+        self.clock, self.vault, self.providers, self._timer = clock, MemoryVault(), providers, timer
+        self._requests, self._ledgers, self._counters = MemoryRequests(), MemoryStore[Ledger](), MemoryCounters()
+        self._blocks, self._sessions, self._trail = MemoryStore[BlockList](), MemoryStore[Session](), MemoryTrail()
+
+    def storage(self) -> Self:
+        return self
+
+    def timer(self) -> ports.Timer:
+        return self._timer
+
+    def trail(self) -> MemoryTrail:
+        return self._trail
+
+    def reader_of(self, secret: type[Secret]) -> Callable[[], str]:
+        return partial(json.dumps, {"support_key": self.SUPPORT_KEY})
+
+    def fit(self, context: Context) -> Context:
+        return replace(context, together=lambda tasks: [task() for task in tasks])
+
+    def requests(self) -> MemoryRequests:
+        return self._requests
+
+    def ledgers(self) -> MemoryStore[Ledger]:
+        return self._ledgers
+
+    def counters(self) -> MemoryCounters:
+        return self._counters
+
+    def index(self) -> MemoryIndex:
+        return MemoryIndex(self._requests, self._counters)
+
+    accounts = index
+
+    def blocks(self) -> MemoryStore[BlockList]:
+        return self._blocks
+
+    def sessions(self) -> MemoryStore[Session]:
+        return self._sessions

@@ -9,7 +9,7 @@ from phoneconfirm.ports import UserError
 from phoneconfirm_server.secret_files import SECRETS
 from phoneconfirm_tools.target import SecretStore
 
-_HOMES = {field: name for name, model in SECRETS.items() for field in model.model_fields}
+_HOMES = {field: name for name, model in SECRETS.items() for field in model.field_names()}
 _UNCHANGED = "Nothing was changed"
 
 

@@ -22,13 +22,14 @@ from botocore.exceptions import (
 )
 from pydantic import BaseModel, ValidationError
 
-from phoneconfirm.aws.clients import AwsUnavailable, error_code, reaching
+from phoneconfirm import app
+from phoneconfirm.aws.clients import AwsUnavailable, error_code, reaching, secret_text
 from phoneconfirm.aws.cloudwatch_logs import LogTrail
 from phoneconfirm.aws.dynamodb import Table
-from phoneconfirm.aws.secretsmanager import secret_text
 from phoneconfirm.config import catalog
 from phoneconfirm.config.kinds import SettingsError
 from phoneconfirm.config.secret_parsing import BadSecret, Content, parse
+from phoneconfirm.config.secrets import Secret, name_of
 from phoneconfirm.ports import AuditTrail, Storage, Unavailable, UserError
 from phoneconfirm.web import Web, WebError
 from phoneconfirm_tools.local.clients import local_client
@@ -100,16 +101,29 @@ def _no_aws(service: str) -> NoReturn:
 class Target:
     name: str
     parameters: Mapping[str, str]
-    outputs: Mapping[str, str]
+    outputs: Mapping[str, str]  # CloudFormation's, so a server has none
     client: Callable[[str], Any] = _no_aws
     deployment: Deployment | None = None
     home: Home | None = None  # AWS, through `client`, unless given
     folder: Path | None = None  # a production server's
+    public_url: str = ""  # a server's
 
     @property
     def title(self) -> str:
         place = self.deployment.region if self.deployment else self.folder
         return f"{self.name} in {place}" if place else "the local stack"
+
+    @property
+    def api_url(self) -> str:
+        return self.public_url or self.outputs["ApiUrl"]
+
+    def core(self) -> app.Core:
+        return app.build(self.parameters, _FromAfar(self))
+
+    def place_of(self, secret: str) -> str:
+        """Its file, or its id in Secrets Manager."""
+        path = getattr(self.secrets(), "path", None)
+        return str(path(secret)) if path else self.outputs.get(secret, secret)
 
     @property
     def environment(self) -> dict[str, str]:
@@ -136,6 +150,20 @@ class Target:
             return LOCAL_OPERATOR
         with _asking("STS"):
             return str(self.client("sts").get_caller_identity()["Arn"])
+
+
+@dataclass
+class _FromAfar(app.Home):
+    target: Target
+
+    def storage(self) -> Storage:
+        return self.target.storage()
+
+    def trail(self) -> AuditTrail | None:
+        return self.target.trail() if self.target.home or "SupportSecretId" in self.target.outputs else None
+
+    def reader_of(self, secret: type[Secret]) -> Callable[[], str]:
+        return partial(self.target.secrets().read, name_of(secret))
 
 
 class _LocalDescription(BaseModel):
@@ -166,14 +194,15 @@ def local(port: int) -> Target:
 def self_hosted(folder: Path, environment: Mapping[str, str] = os.environ) -> Target:
     # A command on a stack in AWS should not wait for psycopg.
     from phoneconfirm_server.setup import Setup
-    from phoneconfirm_tools.server_home import ServerHome
+    from phoneconfirm_tools.server_folder import ServerFolder
 
     try:
-        home = ServerHome(setup := Setup.read(folder, environment))
+        home = ServerFolder(setup := Setup.read(folder, environment))
     except SettingsError as error:
         raise UserError(str(error)) from None
     parameters = catalog.defaults() | dict(setup.parameters)
-    return Target(name=setup.server.stack_name, parameters=parameters, outputs=home.outputs, home=home, folder=folder)
+    name, url = setup.server.stack_name, setup.server.api_url
+    return Target(name=name, parameters=parameters, outputs={}, home=home, folder=folder, public_url=url)
 
 
 def deployed(name: str, region: str | None, profile: str | None) -> Target:

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Protocol, Self, TypeVar, runtime_checkable
+from typing import TYPE_CHECKING, Protocol, TypeVar, runtime_checkable
 
 from phoneconfirm.keyring import Keyring
 from phoneconfirm.rules.causes import Cause
 from phoneconfirm.rules.limits import Ledger, Quota
-from phoneconfirm.rules.request import Blame, Confirmation, Failure, Report, Request, State, Verdict
+from phoneconfirm.rules.request import Blame, Confirmation, Failure, Report, Request, Verdict
 
 if TYPE_CHECKING:  # the app's methods start sooner without these
     from phoneconfirm.rules.audit import Entry
@@ -79,7 +79,11 @@ class AuditTrail(Protocol):
 
 
 class Counters(Protocol):
-    """Counts against quotas. `ticket` names the unit, so that a repeated write counts once."""
+    """Counts against quotas. `ticket` names the unit, so that a repeated write counts once.
+
+    A store that can take several at one stroke also has `take_all(quotas, ticket)`, which takes all or none, and gives
+    the first that is used up.
+    """
 
     def take(self, quota: Quota, ticket: str) -> bool: ...
 
@@ -149,29 +153,24 @@ class Order:
     callback_url: str = field(default="", repr=False)
 
 
-class Receipt(str):
-    """A message's id, from a reply that also gives its price, or says that it went out and has already failed."""
+class Sender(Protocol):
+    """All that a provider's adapter must be. The protocols below are extras.
 
-    report: Report
+    Each method takes `timeout` seconds at most, makes one call, and raises ProviderError when it fails. An adapter sets
+    `repeats_safely` if a second `send` with the same key is sure to cause no second message.
+    """
 
-    def __new__(cls, ref: str, *, price: float | None = None, failure: Failure | None = None) -> Self:
-        receipt = super().__new__(cls, ref)
-        receipt.report = Report(State.FAILED if failure else State.PENDING, failure, ref, price)
-        return receipt
+    def send(self, order: Order, timeout: float) -> Report | str:
+        """What the provider said as it took the message, or only its id for it."""
 
 
-class Provider(Protocol):
-    """Each method takes `timeout` seconds at most, makes one call, and raises ProviderError when it fails."""
-
-    @property
-    def repeats_safely(self) -> bool:
-        """Whether a second `send` with the same key is sure to cause no second message."""
-
-    def send(self, order: Order, timeout: float) -> str:
-        """The provider's id for the message that it has taken: plain, or a Receipt."""
-
+@runtime_checkable
+class Tracker(Protocol):
     def status(self, ref: str, phone: str, timeout: float) -> Report: ...
 
+
+@runtime_checkable
+class Prepaid(Protocol):
     def balance(self, timeout: float) -> float:
         """What we can still spend, in roubles. It sends nothing, so it also tests the credentials."""
 

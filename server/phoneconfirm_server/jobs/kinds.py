@@ -5,7 +5,7 @@ from functools import partial
 
 from phoneconfirm import trace
 from phoneconfirm.outcomes.announce import announce, announce_together
-from phoneconfirm.outcomes.counting import Counting, count
+from phoneconfirm.outcomes.counting import count
 from phoneconfirm.usecases import records
 from phoneconfirm.usecases.escalate import wake
 from phoneconfirm_server.jobs.runner import AT_ONCE, BATCH, PRESUMED_DEAD, Chore, Kind, Runner
@@ -60,6 +60,6 @@ def _count_outcomes(service: Service) -> bool:
     if not changes.are_waiting(service.database):
         return False
     with service.database.transaction() as transaction:
-        taken, context = changes.take(transaction), service.context
-        count(Counting.of(PostgresStorage(transaction), context.policy, context.vault.keyring, time), taken)
+        taken = changes.take(transaction)
+        count(service.core.counting(PostgresStorage(transaction)), taken)
     return len(taken) >= changes.BATCH

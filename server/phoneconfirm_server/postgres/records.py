@@ -3,25 +3,11 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Generic, TypeVar
+from typing import Generic
 
-from pydantic import TypeAdapter
-
-from phoneconfirm.aws.items import FORMAT, UnknownFormat
 from phoneconfirm.ports import Record
+from phoneconfirm.stored import Codec, format_of
 from phoneconfirm_server.postgres.database import Statements
-
-T = TypeVar("T")
-
-
-def to_text(json: TypeAdapter[T], value: T) -> str:
-    return json.dump_json(value, exclude_defaults=True).decode()
-
-
-def from_text(json: TypeAdapter[T], stored_format: int, text: str) -> T:
-    if stored_format != FORMAT:
-        raise UnknownFormat
-    return json.validate_json(text)
 
 
 @dataclass
@@ -31,14 +17,14 @@ class Table(Generic[Record]):
     extra_columns: Mapping[str, Callable[[Record], object]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self.json: TypeAdapter[Record] = TypeAdapter(self.record_type)
+        self._codec: Codec[Record] = Codec(self.record_type)
 
     def record(self, stored_format: int, text: str) -> Record:
-        return from_text(self.json, stored_format, text)
+        return self._codec.load(stored_format, text)
 
     def row(self, record: Record) -> tuple[object, ...]:
         extra: list[object] = [column(record) for column in self.extra_columns.values()]
-        return record.id, FORMAT, record.version, float(record.kept_until), to_text(self.json, record), *extra
+        return record.id, format_of(record), record.version, float(record.kept_until), self._codec.dump(record), *extra
 
     @cached_property
     def save(self) -> str:

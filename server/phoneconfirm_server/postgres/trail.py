@@ -3,15 +3,12 @@
 from dataclasses import dataclass
 from math import inf
 
-from pydantic import TypeAdapter
-
-from phoneconfirm.aws.items import FORMAT
 from phoneconfirm.rules.audit import Entry
 from phoneconfirm.rules.request import DAY
+from phoneconfirm.stored import FORMAT, Codec
 from phoneconfirm_server.postgres.database import Statements
-from phoneconfirm_server.postgres.records import from_text, to_text
 
-_JSON = TypeAdapter(Entry)
+_CODEC = Codec(Entry)
 
 
 @dataclass(frozen=True)
@@ -20,7 +17,7 @@ class PostgresTrail:
     retention_days: int
 
     def add(self, entry: Entry) -> None:
-        row = float(entry.at), entry.subject, entry.at + float(self.retention_days * DAY), FORMAT, to_text(_JSON, entry)
+        row = float(entry.at), entry.subject, entry.at + float(self.retention_days * DAY), FORMAT, _CODEC.dump(entry)
         self.database.rows("INSERT INTO audit VALUES ($1, $2, $3, $4, $5)", *row)
 
     def newest(
@@ -29,7 +26,7 @@ class PostgresTrail:
         about, subjects = ("", []) if subject is None else ("AND subject = $4", [subject])
         query = f"SELECT format, entry FROM audit WHERE at < $2 AND at >= $3 {about} ORDER BY at DESC LIMIT $1"
         rows = self.database.rows(query, most, inf if before is None else float(before), float(since), *subjects)
-        return [from_text(_JSON, *row) for row in rows]
+        return [_CODEC.load(*row) for row in rows]
 
     def began_at(self) -> float | None:
         return next((float(at) for (at,) in self.database.rows("SELECT at FROM audit ORDER BY at LIMIT 1")), None)

@@ -10,8 +10,7 @@ import gevent
 
 from phoneconfirm.api.bodies import MAX_BYTES
 from phoneconfirm.api.faults import BadRequest
-from phoneconfirm.api.grants import Grant
-from phoneconfirm.api.incoming import bearer_token
+from phoneconfirm.api.incoming import Grant, bearer_token
 from phoneconfirm_server.parameters import ServerParameters
 from phoneconfirm_server.web.forwarding import caller_address
 

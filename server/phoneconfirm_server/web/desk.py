@@ -9,22 +9,19 @@ from werkzeug.middleware.dispatcher import DispatcherMiddleware
 
 from phoneconfirm.api.faults import BadRequest
 from phoneconfirm.config.desk import DeskParameters
-from phoneconfirm.config.secrets import DeskSecret, SupportSecret
-from phoneconfirm.providers.registry import provider_name
 from phoneconfirm_desk.app import create_app
 from phoneconfirm_desk.backing import Backing
 from phoneconfirm_server.parameters import STAGE
-from phoneconfirm_server.postgres.storage import PostgresStorage
 from phoneconfirm_server.reporting import reported
-from phoneconfirm_server.service import Service, cached
+from phoneconfirm_server.service import Service
 from phoneconfirm_server.web.call import read_body
 
 
 def with_desk(api: WSGIApplication, service: Service) -> WSGIApplication:
-    parameters = DeskParameters.read(service.setup.parameters)
+    parameters = service.core.read(DeskParameters)
     if not parameters.desk_issuer:
         return api
-    pages, public = _pages(service, parameters), urlsplit(service.server.api_url)
+    pages, public = create_app(Backing.of(service.core)), urlsplit(service.server.api_url)
 
     def desk(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         if public.scheme == "https":  # the Host header is the caller's to choose, and the desk builds addresses on it
@@ -40,19 +37,3 @@ def with_desk(api: WSGIApplication, service: Service) -> WSGIApplication:
             return pages(environ, start_response)
 
     return DispatcherMiddleware(api, {"/desk": desk, f"{STAGE}/desk": desk})
-
-
-def _pages(service: Service, parameters: DeskParameters) -> WSGIApplication:
-    support_secret, desk_secret = cached(service.setup, SupportSecret), cached(service.setup, DeskSecret)
-    return create_app(
-        Backing(
-            parameters=parameters,
-            policy=service.context.policy,
-            storage=PostgresStorage(service.database),
-            trail=service.setup.trail(service.database),
-            hash_keyring=service.context.vault.keyring,
-            support_keyring=lambda: support_secret().keyring,
-            client_secret=lambda: desk_secret().desk_client_secret,
-            provider_name=provider_name,
-        )
-    )

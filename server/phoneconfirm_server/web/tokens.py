@@ -2,7 +2,7 @@
 
 from cachetools import TTLCache
 
-from phoneconfirm.api.grants import Grant, grant
+from phoneconfirm.api.incoming import Grant, grant
 from phoneconfirm.ports import Authenticator
 
 MOST = 20_000

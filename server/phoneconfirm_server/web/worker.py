@@ -14,12 +14,12 @@ from gunicorn.http.errors import ParseException
 from gunicorn.workers.ggevent import GeventWorker
 
 from phoneconfirm import trace
-from phoneconfirm.api import replies
+from phoneconfirm.api import responses
 from phoneconfirm.api.faults import BadRequest, InternalError
 from phoneconfirm_server.jobs.runner import Runner
 from phoneconfirm_server.reporting import log, reported
 from phoneconfirm_server.web.accepting import Acceptor
-from phoneconfirm_server.web.api import status_line
+from phoneconfirm_server.web.api import status_of
 from phoneconfirm_server.web.operations import Operations
 
 
@@ -72,12 +72,12 @@ class Worker(GeventWorker):
         """gunicorn's own answer is HTML, and its log line quotes the request, token and all."""
         with reported("http"):
             if isinstance(exc, ParseException):
-                reply = replies.to_fault(BadRequest(f"The HTTP request is malformed: {type(exc).__name__}"))
+                reply = responses.to_fault(BadRequest(f"The HTTP request is malformed: {type(exc).__name__}"))
             else:
                 if isinstance(exc, Exception):
                     trace.note_bug(exc)
-                reply = replies.to_fault(InternalError())
-        headers = reply["headers"] | {"Content-Length": str(len(reply["body"])), "Connection": "close"}
-        lines = [f"HTTP/1.1 {status_line(reply)}", *map(": ".join, headers.items()), "", reply["body"]]
+                reply = responses.to_fault(InternalError())
+        headers = {**reply.headers, "Content-Length": str(len(reply.body)), "Connection": "close"}
+        lines = [f"HTTP/1.1 {status_of(reply)}", *map(": ".join, headers.items()), "", reply.body]
         with suppress(OSError):
             client.sendall("\r\n".join(lines).encode())

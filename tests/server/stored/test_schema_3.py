@@ -9,8 +9,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from phoneconfirm.rules.limits import Limit, Quota
-from phoneconfirm.rules.request import State
+from phoneconfirm.rules.limits import Quota
+from phoneconfirm.rules.request import Limit, State
 from phoneconfirm_server.jobs.kinds import runner
 from phoneconfirm_server.postgres import storage as tables
 from phoneconfirm_server.postgres.database import Database, connect

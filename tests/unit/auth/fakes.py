@@ -8,7 +8,7 @@ from cryptography.hazmat.primitives.asymmetric import ec
 
 from phoneconfirm import trace
 from phoneconfirm.auth.modes import authenticator
-from phoneconfirm.aws.settings import AuthSettings
+from phoneconfirm.config.auth import AuthParameters
 from phoneconfirm.config.secrets import AuthSecret
 from phoneconfirm.web import Reply
 
@@ -33,7 +33,7 @@ def auth_settings(mode, **overrides):
         "AuthAlgorithms": "RS256,ES256",
         "AuthSecretId": "test",
     }
-    return AuthSettings.read(environment | (PINNED if mode == "jwt" else {}) | overrides)
+    return AuthParameters.read(environment | (PINNED if mode == "jwt" else {}) | overrides)
 
 
 def reply(body, status=200):

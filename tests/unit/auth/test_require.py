@@ -2,7 +2,7 @@
 
 import pytest
 
-from phoneconfirm.aws.settings import SettingsError
+from phoneconfirm.config.kinds import SettingsError
 from tests.unit.auth.fakes import CLAIMS, PINNED, Signer, auth_settings, reply, verdict
 
 SIGNER = Signer("key")

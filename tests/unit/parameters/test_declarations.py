@@ -5,9 +5,11 @@ from pathlib import Path
 
 import pytest
 
-from phoneconfirm.aws.settings import AuthSettings, BackendSettings, CascadeSettings, EventSettings
+from phoneconfirm.aws.home import Settings, require_limits
+from phoneconfirm.config.auth import AuthParameters
 from phoneconfirm.config.cascade import CascadeParameters
 from phoneconfirm.config.catalog import ENVIRONMENTS, SECTIONS, declared, defaults
+from phoneconfirm.config.stack import Events
 from phoneconfirm.rules.policy import Policy
 from phoneconfirm_tools.generate_settings import fresh
 from phoneconfirm_tools.local.template import document
@@ -46,9 +48,11 @@ def test_the_policys_own_defaults_are_the_declared_ones():
     assert [field.name for field in shared if field.default not in (MISSING, getattr(policy, field.name))] == []
 
 
-@pytest.mark.parametrize("settings", [CascadeSettings, AuthSettings, BackendSettings, EventSettings])
-def test_an_environment_from_the_first_release_is_read(settings):
-    assert settings.read(RELEASED_ENVIRONMENT).table_name == "stack-Table"
+def test_an_environment_from_the_first_release_is_read():
+    require_limits(RELEASED_ENVIRONMENT)
+    for group in (CascadeParameters, AuthParameters, Events):
+        group.read(RELEASED_ENVIRONMENT)
+    assert Settings.read(RELEASED_ENVIRONMENT).table_name == "stack-Table"
 
 
 @pytest.mark.parametrize(

@@ -9,12 +9,12 @@ import pytest
 from phoneconfirm.config.cascade import CascadeParameters
 from phoneconfirm.config.secrets import ProvidersSecret
 from phoneconfirm.ports import ProviderError
-from phoneconfirm.providers.registry import PROVIDER_OF, PROVIDERS, SERVICES, connect
+from phoneconfirm.providers.registry import BUILT_IN
 from phoneconfirm.rules.causes import Cause
 from tests.unit.providers.stub import ORDER, PHONE, REF, TIMEOUT, StubWeb
 
 ROOT = Path(__file__).parents[3]
-SECRET = ProvidersSecret(**{field.name: "key" for provider in PROVIDERS for field in provider.secret_fields})
+SECRET = ProvidersSecret(**{field.name: "key" for provider in BUILT_IN.providers for field in provider.secret_fields})
 
 # Each of these, under HTTP 200, would leave some provider's send taken or in doubt.
 BODIES = {
@@ -32,12 +32,14 @@ BODIES = {
     "own fault": {"status": "ERROR", "status_code": 500, "error": "text", "code": 500},
 }
 
-every_route = pytest.mark.parametrize("route", SERVICES)
+every_route = pytest.mark.parametrize("route", BUILT_IN.routes)
 
 
 def error_of_send(route, body, http_status, secret=SECRET):
     with pytest.raises(ProviderError) as caught:
-        connect(StubWeb(body, http_status), CascadeParameters.read({}), lambda: secret)[route].send(ORDER, TIMEOUT)
+        BUILT_IN.connect(StubWeb(body, http_status), CascadeParameters.read({}), lambda: secret)[route].send(
+            ORDER, TIMEOUT
+        )
     return caught.value
 
 
@@ -53,7 +55,7 @@ def test_a_permanent_redirect_or_a_client_error_is_a_refusal_whatever_its_body(r
 
 @every_route
 def test_a_secret_that_lacks_a_provider_s_fields_costs_only_that_provider(route):
-    own = {field.name for field in PROVIDER_OF[route].secret_fields}
+    own = {field.name for field in BUILT_IN.provider_of[route].secret_fields}
     secret = ProvidersSecret(**SECRET.model_dump(exclude=own))
 
     assert error_of_send(route, {}, 200, secret).failure.cause is Cause.NO_CREDENTIALS
@@ -61,10 +63,10 @@ def test_a_secret_that_lacks_a_provider_s_fields_costs_only_that_provider(route)
 
 def test_no_two_providers_share_a_name():
     for names in (
-        [provider.key for provider in PROVIDERS],
-        [provider.url_parameter for provider in PROVIDERS],
-        [service.route for provider in PROVIDERS for service in provider.services],
-        [field.name for provider in PROVIDERS for field in provider.secret_fields],
+        [provider.key for provider in BUILT_IN.providers],
+        [provider.url_parameter for provider in BUILT_IN.providers],
+        [route.provider for provider in BUILT_IN.providers for route in provider.adapters],
+        [field.name for provider in BUILT_IN.providers for field in provider.secret_fields],
     ):
         assert len(set(names)) == len(names)
 
@@ -82,6 +84,7 @@ def test_a_provider_is_named_in_six_source_files_at_most():
         ":!tests",
         ":!docs",
         ":!*.md",
+        ":!*/_released.py",
     )
     if not shutil.which("git"):
         pytest.skip("Only git can tell source files from built ones")

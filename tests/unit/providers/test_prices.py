@@ -30,14 +30,14 @@ def test_a_status_gives_the_price(name, cost, while_pending, once_delivered):
 @pytest.mark.parametrize(("cost", "price"), [(0, None), (4.5, 4.5)])
 def test_a_push_that_costs_zero_has_no_known_price_even_when_it_has_passed(cost, price):
     assert status("push", aero(cost, 1)).price == price
-    assert send("push", aero(cost, 0)).report.price == price
+    assert send("push", aero(cost, 0)).price == price
 
 
 @pytest.mark.parametrize(("name", "reply"), [("fallback-sms", aero(3.8, 0)), ("smsc", {"id": REF, "cost": "3.8"})])
 def test_a_send_s_reply_gives_the_price_beside_the_id(name, reply):
     receipt = send(name, reply)
 
-    assert (receipt, receipt.report.price) == (REF, 3.8)
+    assert (receipt.ref, receipt.price) == (REF, 3.8)
 
 
 def test_a_failed_message_keeps_its_price_and_its_cause():

@@ -40,7 +40,7 @@ def test_a_push_is_sent_asked_about_and_checked_with_one_sign():
     web = StubWeb(success())
     push = web.adapter("push")
 
-    push.status(push.send(ORDER, TIMEOUT), PHONE, TIMEOUT)
+    push.status(push.send(ORDER, TIMEOUT).ref, PHONE, TIMEOUT)
     push.check(REF, PHONE, "0042", TIMEOUT)
 
     assert isinstance(push, CodeHolder)
@@ -68,7 +68,7 @@ def test_an_sms_goes_under_our_sign_or_the_shared_one(stored, sent):
 class TestBothProducts:
     @pytest.mark.parametrize("data", [{"id": 5012}, {"id": "5012"}, [{"id": 5012}]])
     def test_the_id_is_found_in_each_shape(self, name, data):
-        assert send(name, {"success": True, "data": data}) == REF
+        assert send(name, {"success": True, "data": data}).ref == REF
 
     @pytest.mark.parametrize("bad_id", [None, "", 0, -1, True, 1.5, "abc", "9" * 40, "５０１２", [5012]])
     def test_a_success_with_no_usable_id_is_in_doubt(self, name, bad_id):

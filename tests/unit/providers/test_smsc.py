@@ -25,7 +25,7 @@ def test_every_call_asks_for_json_in_utf8_and_spells_the_number_with_a_plus():
     web = StubWeb({"id": REF, "cnt": 1})
     smsc = web.adapter("smsc")
 
-    smsc.status(smsc.send(ORDER, TIMEOUT), PHONE, TIMEOUT)
+    smsc.status(smsc.send(ORDER, TIMEOUT).ref, PHONE, TIMEOUT)
 
     always = {"apikey": "smsc-key", "fmt": 3, "charset": "utf-8"}
     sms = {"phones": f"+{PHONE}", "mes": ORDER.text, "id": ORDER.key, "sender": "CSender", "userip": ORDER.address}
@@ -45,7 +45,7 @@ def test_an_empty_sender_is_left_out():
 
 @pytest.mark.parametrize("sms_id", [9041, "9041", ORDER.key])
 def test_the_id_may_be_a_number_or_our_own(sms_id):
-    assert send("smsc", {"id": sms_id, "cnt": 1, "cost": "3.8"}) == str(sms_id)
+    assert send("smsc", {"id": sms_id, "cnt": 1, "cost": "3.8"}).ref == str(sms_id)
 
 
 @pytest.mark.parametrize("body", [{"cnt": 1}, {"id": "x" * 41}, {"id": "a b"}])

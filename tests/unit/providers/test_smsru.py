@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from phoneconfirm.ports import ProviderError
-from phoneconfirm.providers.registry import remedy
+from phoneconfirm.providers.registry import BUILT_IN
 from phoneconfirm.rules.request import State
 from tests.unit.providers.stub import (
     ACCOUNT,
@@ -31,7 +31,7 @@ ACCEPTED = OK | {"sms": {PHONE: OK | {"sms_id": "202650-1000017"}}, "balance": 3
 def test_an_sms_carries_the_sender_the_users_address_and_a_lifetime():
     web = StubWeb(ACCEPTED)
 
-    ref = web.adapter("smsru").send(ORDER, TIMEOUT)
+    ref = web.adapter("smsru").send(ORDER, TIMEOUT).ref
 
     fields = {"to": PHONE, "msg": ORDER.text, "from": "RuSender", "ip": ORDER.address, "ttl": 60}
     assert web.posts == [Post("form", f"{BASE_URL}/sms/send", fields | {"api_id": "smsru-key", "json": 1}, TIMEOUT)]
@@ -102,4 +102,4 @@ def test_a_distrusted_address_is_named_as_a_vpn(code):
     with pytest.raises(ProviderError, match="VPN") as caught:
         send("smsru", {"status": "ERROR", "status_code": code})
 
-    assert "VPN off" in remedy("smsru", caught.value.failure.cause)
+    assert "VPN off" in BUILT_IN.remedy("smsru", caught.value.failure.cause)

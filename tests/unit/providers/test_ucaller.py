@@ -43,12 +43,12 @@ def test_a_call_carries_its_mode_its_key_and_the_codes_leading_zero(mode, flags)
     "variant", [{}, {"exists": True}, {"ucaller_id": REF}, {"code": "1002"}, {"code": 1002}, {"error": None}]
 )
 def test_an_accepted_call_gives_its_id_whatever_the_users_code(variant):
-    assert send("ucaller", ACCEPTED | variant) == REF
+    assert send("ucaller", ACCEPTED | variant).ref == REF
 
 
 @pytest.mark.parametrize("code", ["0482", "1002"])
 def test_an_unreachable_number_is_a_call_that_failed_and_keeps_its_id(code):
-    report = send("ucaller", ACCEPTED | {"status": False, "code": code}).report
+    report = send("ucaller", ACCEPTED | {"status": False, "code": code})
 
     assert (report.state, report.ref, report.failure.cause) == (State.FAILED, REF, Cause.UNREACHABLE)
 

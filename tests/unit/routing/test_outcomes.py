@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 
 from phoneconfirm import trace
-from phoneconfirm.aws.settings import SettingsError
 from phoneconfirm.config.cascade import CascadeParameters
+from phoneconfirm.config.kinds import SettingsError
 from phoneconfirm.outcomes.counting import count
 from phoneconfirm.ports import Unavailable
 from phoneconfirm.rules import transitions

@@ -1,8 +1,7 @@
 import pytest
 
 from phoneconfirm.rules.answers import CeilingReached, DeliveryFailed, Error, ManyRequests, Started
-from phoneconfirm.rules.limits import Limit
-from phoneconfirm.rules.request import DAY, State
+from phoneconfirm.rules.request import DAY, Limit, State
 from tests.kit.cascade import CALL, FALLBACK, PUSH, SMS, Cascade
 
 

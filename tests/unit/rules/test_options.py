@@ -3,8 +3,7 @@ import pytest
 from phoneconfirm.aws.items import LEDGERS, REQUESTS
 from phoneconfirm.keyring import Keyring
 from phoneconfirm.rules.answers import DeliveryFailed, Error, Ok, Started
-from phoneconfirm.rules.limits import Limit
-from phoneconfirm.rules.request import DAY, State
+from phoneconfirm.rules.request import DAY, Limit, State
 from tests.kit.cascade import CALL, FALLBACK, PHONE, PUSH, SMS, Cascade
 from tests.kit.support import SIGNED, Supported
 

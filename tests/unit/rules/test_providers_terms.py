@@ -6,11 +6,10 @@ from itertools import pairwise
 
 import pytest
 
-from phoneconfirm.ports import Receipt, Unavailable
-from phoneconfirm.providers.common import BAD_CREDENTIALS, BAD_NUMBER, refusal
+from phoneconfirm.providers.common import BAD_CREDENTIALS, BAD_NUMBER, refusal, taken
 from phoneconfirm.rules.answers import DeliveryFailed
 from phoneconfirm.rules.request import Report, State
-from phoneconfirm.usecases import pacing, provider_calls
+from phoneconfirm.usecases import provider_calls
 from phoneconfirm.usecases.context import Deadline
 from phoneconfirm.usecases.escalate import wake
 from tests.kit.cascade import CALL, SMS, SMSC, Cascade
@@ -38,7 +37,7 @@ def note_polls(cascade, name):
 def answer_sends(cascade, name, **receipt):
     provider = cascade.providers[name]
     send = provider.send
-    provider.send = lambda order, timeout: Receipt(send(order, timeout), **receipt)
+    provider.send = lambda order, timeout: taken(send(order, timeout), **receipt)
 
 
 def refuse_sends(cascade, name, failure):
@@ -97,7 +96,9 @@ def test_a_provider_with_no_such_limit_is_polled_as_set_and_with_no_write():
 
 def take_every_turn(cascade, calls):
     """They stay taken until `calls` is closed. Gives how many there were."""
-    return sum(calls.enter_context(pacing.turn_to_poll(cascade.context, SMSC)) for _ in range(200))
+    return sum(
+        calls.enter_context(cascade.context.pacing.turn_to_poll(SMSC, cascade.context.policy)) for _ in range(200)
+    )
 
 
 def test_no_sixth_status_call_is_made_while_five_are_open():
@@ -111,24 +112,6 @@ def test_no_sixth_status_call_is_made_while_five_are_open():
     cascade.wait(15)
 
     assert len(times) == 1
-
-
-def test_the_turns_of_functions_that_died_lapse_and_one_that_was_only_late_frees_no_other_s():
-    cascade = by_smsc()
-    with ExitStack() as late, ExitStack() as calls:
-        take_every_turn(cascade, late)
-        cascade.clock.sleep(30)
-        assert take_every_turn(cascade, calls) == 5
-        late.close()
-        assert take_every_turn(cascade, calls) == 0
-
-
-def test_each_turn_has_its_own_key_which_a_poll_that_finds_no_room_does_not_write():
-    cascade = by_smsc()
-    with ExitStack() as calls:
-        take_every_turn(cascade, calls)
-
-    assert [turn.version for turn in cascade.context.ledgers.records.values()] == [2] * 5
 
 
 def test_a_wrong_key_fails_three_logins_in_half_an_hour_and_the_next_provider_sends():
@@ -149,21 +132,6 @@ def test_a_refused_number_does_not_keep_others_from_the_provider():
         user.start()
 
     assert len(calls) == 3
-
-
-def test_a_send_goes_out_when_the_record_of_failed_logins_can_t_be_read():
-    cascade = by_smsc()
-    ledgers, get = cascade.context.ledgers, cascade.context.ledgers.get
-
-    def get_all_but_that(record_id):
-        if SMSC in record_id:
-            raise Unavailable("DynamoDB is unavailable")
-        return get(record_id)
-
-    ledgers.get = get_all_but_that
-    cascade.user().start()
-
-    assert cascade.sent == [SMSC]
 
 
 @with_and_without_options

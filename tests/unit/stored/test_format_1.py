@@ -5,9 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from phoneconfirm.aws.items import LEDGERS, REQUESTS, UnknownFormat
+from phoneconfirm.aws.items import LEDGERS, REQUESTS
 from phoneconfirm.keyring import Keyring, digest
 from phoneconfirm.rules.request import State
+from phoneconfirm.stored import UnknownFormat
 from phoneconfirm.usecases.escalate import wake
 from tests.kit.cascade import CALL, PHONE, Cascade
 from tests.kit.fakes import Sent
@@ -40,4 +41,4 @@ def test_an_execution_in_flight_carries_on():
 
 def test_a_later_format_is_not_half_read():
     with pytest.raises(UnknownFormat):
-        REQUESTS.record(STORED["in_flight"] | {"format": {"N": "2"}})
+        REQUESTS.record(STORED["in_flight"] | {"format": {"N": "3"}})

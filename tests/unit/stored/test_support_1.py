@@ -8,8 +8,9 @@ import pytest
 
 from phoneconfirm.aws.cloudwatch_logs import from_line, to_line
 from phoneconfirm.aws.dynamodb import Table
-from phoneconfirm.aws.items import UnknownFormat
+from phoneconfirm.keyring import Keyring
 from phoneconfirm.rules.answers import DeliveryFailed, ManyRequests
+from phoneconfirm.stored import UnknownFormat
 from tests.kit.support import Supported
 
 STORED = json.loads(Path(__file__).with_name("support_1.json").read_text(encoding="utf-8"))
@@ -39,6 +40,7 @@ def test_an_item_opens_whole(name, store):
 
 def test_its_blocks_still_hold():
     cascade = Supported()
+    cascade.context.blocks._keyring = lambda: Keyring(("support-key",))  # which the sample was made with
     cascade.block_store.save(opened("blocks", "blocks")[0])
     assert isinstance(cascade.user().start(), DeliveryFailed)
     assert cascade.user("79990001133", "beta").start() == ManyRequests(3600)

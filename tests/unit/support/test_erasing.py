@@ -79,7 +79,7 @@ def test_while_the_accounts_index_is_being_built_erasing_says_so_and_does_nothin
     cascade, client = Supported(), Mock()
     cascade.stranded()
     client.get_paginator().paginate().__iter__ = Mock(side_effect=ClientError({"Error": {"Code": code}}, "Query"))
-    cascade.accounts, before = Table(client, "table").accounts, cascade.everything_stored
+    cascade.home.accounts, before = Table(client, "table").accounts, cascade.everything_stored
     with pytest.raises(error, match="by-account" if error is Refused else code):
         erase(cascade)
     assert cascade.everything_stored == before

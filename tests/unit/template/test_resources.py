@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from phoneconfirm.api.replies import CHALLENGE, HEADERS
-from phoneconfirm.aws.settings import Settings
+from phoneconfirm.api.responses import CHALLENGE, HEADERS
+from phoneconfirm.aws.home import Settings
 from phoneconfirm.rules.transitions import LEASE_SECONDS
 from phoneconfirm_tools.local.template import document
 from tests.kit.monitoring import template

@@ -72,7 +72,7 @@ def _change(target: "Target", field: str, value: str) -> None:
     try:
         kept_in = change_field(target.secrets(), field, value)
     except Unavailable as error:
-        rights = f"secretsmanager:GetSecretValue and PutSecretValue on {target.outputs.get(secret_of(field))}"
+        rights = f"secretsmanager:GetSecretValue and PutSecretValue on {target.place_of(secret_of(field))}"
         raise UserError(f"{error}. {advice_about(error, rights)}") from None
     typer.echo(f"{field} is {'set' if value else 'empty'} in {target.title}. {WHEN_READ}")
     if kept_in:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
-from phoneconfirm.providers.registry import provider_name, routes_of
+from phoneconfirm.providers.registry import BUILT_IN
 from phoneconfirm.rules.request import Channel
 
 if TYPE_CHECKING:
@@ -115,9 +115,9 @@ def _second_choice(route: str, scene: "Scene") -> None:
     scene.verify(status="confirmed")
 
 
-_FIRST_SMS, *_SPARE_SMS = routes_of(Channel.SMS)
+_FIRST_SMS, *_SPARE_SMS = BUILT_IN.starting(Channel.SMS)
 for _route in _SPARE_SMS:
-    _title = f"{provider_name(_FIRST_SMS)} refuses too, and {provider_name(_route)} is the second choice"
+    _title = f"{BUILT_IN.name(_FIRST_SMS)} refuses too, and {BUILT_IN.name(_route)} is the second choice"
     scenario(_route, _title, SmsProviders=f"{_FIRST_SMS},{_route}")(partial(_second_choice, _route))
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from threading import Event
 from typing import Any
 
-from phoneconfirm.providers.registry import provider_name
+from phoneconfirm.providers.registry import BUILT_IN
 from phoneconfirm.web import Web
 from phoneconfirm_tools.demo.transcript import Transcript, fields_in_words
 from phoneconfirm_tools.local.stack import LocalStack
@@ -17,9 +17,9 @@ from phoneconfirm_tools.target import LOCAL_OPERATOR
 PATIENCE_SECONDS = 60  # only a scenario that has gone wrong waits this long
 POLL_SECONDS = 0.25
 
-Reply = Mapping[str, Any]
+Fields = Mapping[str, Any]
 
-_PROVIDERS = {kind: provider_name(route) for kind, route in ROUTE_OF_KIND.items()}
+_PROVIDERS = {kind: BUILT_IN.name(route) for kind, route in ROUTE_OF_KIND.items()}
 _ARRIVALS: dict[Kind, str] = {
     kind: f"gets an SMS with our code, through {name}" for kind, name in _PROVIDERS.items()
 } | {
@@ -60,7 +60,7 @@ class Scene:
         self.note("app", "never gets that answer")
         self._confirm({"phone": self.phone, "resume": True}, {"request_id": self.request_id, **expected})
 
-    def _confirm(self, body: Reply, expected: Reply) -> None:
+    def _confirm(self, body: Fields, expected: Fields) -> None:
         self.transcript.call("app", "confirm", body)
         reply = self._call_app("confirm", body)
         self.request_id = reply.get("request_id", self.request_id)
@@ -85,7 +85,7 @@ class Scene:
     def enter_wrong_code(self, **expected: object) -> None:
         self._check_code(self._handset.wrong_code, "a wrong code", expected)
 
-    def _check_code(self, code: str, remark: str, expected: Reply) -> None:
+    def _check_code(self, code: str, remark: str, expected: Fields) -> None:
         body = {"request_id": self.request_id, "code": code}
         self.transcript.call("app", "checkCode", body, remark=remark)
         self._expect(self._call_app("checkCode", body), expected)
@@ -143,12 +143,12 @@ class Scene:
     def note(self, actor: str, text: str) -> None:
         self.transcript.note(actor, text)
 
-    def _expect(self, reply: Reply, expected: Reply) -> None:
+    def _expect(self, reply: Fields, expected: Fields) -> None:
         self.transcript.answer(reply)
         if not _holds(reply, expected):
             raise WentWrong(f"Expected {fields_in_words(expected) or 'ok'}")
 
-    def _repeat(self, method: str, body: Reply, until: Callable[[Reply], bool]) -> Reply:
+    def _repeat(self, method: str, body: Fields, until: Callable[[Fields], bool]) -> Fields:
         """The first answer that will do, or else the last."""
         for _ in self._tries():
             if until(reply := self._call_app(method, body)):
@@ -161,13 +161,13 @@ class Scene:
         while time.monotonic() < deadline and not self._stopping.wait(POLL_SECONDS):
             yield
 
-    def _call_app(self, method: str, body: Reply) -> Reply:
+    def _call_app(self, method: str, body: Fields) -> Fields:
         return self._post(f"2/{method}", body, self._token)
 
-    def _post(self, path: str, body: Reply, token: str) -> Reply:
+    def _post(self, path: str, body: Fields, token: str) -> Fields:
         headers = {"Authorization": f"Bearer {token}"}
         return dict(self._web.post_json(f"{self._stack.api_url}/{path}", body, PATIENCE_SECONDS, headers).json())
 
 
-def _holds(reply: Reply, expected: Reply) -> bool:
+def _holds(reply: Fields, expected: Fields) -> bool:
     return {"result": "error" if "error" in expected else "ok", **expected}.items() <= reply.items()

@@ -5,7 +5,7 @@ import time
 from phoneconfirm.auth.exchange import AuthApiUnavailable, CredentialsRefused, made_up_token
 from phoneconfirm.auth.jwks import PublishedKeys
 from phoneconfirm.auth.modes import authenticator
-from phoneconfirm.aws.settings import AuthSettings
+from phoneconfirm.config.auth import AuthParameters
 from phoneconfirm.config.secrets import AuthSecret
 from phoneconfirm.web import Web
 from phoneconfirm_tools.doctor.findings import Finding, failed, ok, skipped
@@ -20,7 +20,7 @@ _RIGHT_URL = {
 }
 
 
-def check_auth_api(target: Target, settings: AuthSettings | None, secret: AuthSecret | None) -> Finding:
+def check_auth_api(target: Target, settings: AuthParameters | None, secret: AuthSecret | None) -> Finding:
     if settings is None or secret is None:
         return skipped(CHECK, "needs valid auth settings" if settings is None else "needs the auth secret")
     try:
@@ -38,7 +38,7 @@ def check_auth_api(target: Target, settings: AuthSettings | None, secret: AuthSe
     return ok(CHECK, "rejects a made-up token")
 
 
-def _check_keys(target: Target, settings: AuthSettings) -> Finding:
+def _check_keys(target: Target, settings: AuthParameters) -> Finding:
     published = PublishedKeys(settings, Web(), time.time)
     usable = [
         algorithm
@@ -50,6 +50,6 @@ def _check_keys(target: Target, settings: AuthSettings) -> Finding:
     return ok(CHECK, f"publishes keys for {', '.join(usable)}")
 
 
-def _wrong_url(target: Target, settings: AuthSettings, detail: str) -> Finding:
+def _wrong_url(target: Target, settings: AuthParameters, detail: str) -> Finding:
     advice = f"Check that the Auth API is up, and that AuthUrl is {_RIGHT_URL[settings.auth_mode]}"
     return failed(CHECK, detail, change_parameter(target, advice))

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, replace
 
-from phoneconfirm.aws.settings import CascadeSettings
+from phoneconfirm.config.cascade import CascadeParameters
 from phoneconfirm.config.secrets import ProvidersSecret
-from phoneconfirm.ports import MultiCurrency, ProviderError
-from phoneconfirm.providers.registry import FALLBACK_ROUTE, PROVIDER_OF, connect, provider_name, remedy
+from phoneconfirm.ports import MultiCurrency, Prepaid, ProviderError
+from phoneconfirm.providers.registry import BUILT_IN
 from phoneconfirm.rules.causes import Cause
 from phoneconfirm.rules.request import Blame, Failure
 from phoneconfirm.web import Web
@@ -27,24 +27,28 @@ class Needs:
 # The fallback SMS needs no check of its own: it has the push's credentials.
 NEEDS = {
     route: Needs(provider.url_parameter, provider.required_fields)
-    for route, provider in PROVIDER_OF.items()
-    if route != FALLBACK_ROUTE
+    for route, provider in BUILT_IN.provider_of.items()
+    if not BUILT_IN.routes[route].is_fallback
 }
 
 
-def providers_in_use(settings: CascadeSettings) -> list[str]:
+def providers_in_use(settings: CascadeParameters) -> list[str]:
     return [route.provider for route in settings.policy.routes]
 
 
 def empty_fields(provider: str, secret: ProvidersSecret) -> list[str]:
-    return [field for field in NEEDS[provider].secret_fields if not getattr(secret, field)]
+    return [field for field in NEEDS[provider].secret_fields if not getattr(secret, field, "")]
 
 
-def check_provider(target: Target, settings: CascadeSettings, secret: ProvidersSecret | None, provider: str) -> Finding:
-    name = provider_name(provider)
+def check_provider(
+    target: Target, settings: CascadeParameters, secret: ProvidersSecret | None, provider: str
+) -> Finding:
+    name = BUILT_IN.name(provider)
     if secret is None or empty_fields(provider, secret):
         return skipped(name, "needs its credentials in the providers secret")
-    adapter = connect(Web(), settings, lambda: secret)[provider]
+    adapter = settings.registry.connect(Web(), settings, lambda: secret)[provider]
+    if not isinstance(adapter, Prepaid):
+        return skipped(name, "can't be asked for a balance")
     try:
         amount, currency = (
             adapter.funds(TIMEOUT_SECONDS)
@@ -66,12 +70,12 @@ def check_provider(target: Target, settings: CascadeSettings, secret: ProvidersS
 
 
 def _remedy(target: Target, provider: str, failure: Failure) -> Remedy:
-    general, own = _general_remedy(target, provider, failure), remedy(provider, failure.cause)
+    general, own = _general_remedy(target, provider, failure), BUILT_IN.remedy(provider, failure.cause)
     return replace(general, advice=f"{own} {general.advice}") if own else general
 
 
 def _general_remedy(target: Target, provider: str, failure: Failure) -> Remedy:
-    name, needs = provider_name(provider), NEEDS[provider]
+    name, needs = BUILT_IN.name(provider), NEEDS[provider]
     if failure.cause is Cause.NO_FUNDS:
         return _top_up(provider)
     if failure.blame is Blame.ACCOUNT and failure.cause not in (Cause.WRONG_URL, Cause.REFUSED):
@@ -85,4 +89,4 @@ def _general_remedy(target: Target, provider: str, failure: Failure) -> Remedy:
 
 
 def _top_up(provider: str) -> Remedy:
-    return Remedy(f"Top up the funds at {provider_name(provider)}.")
+    return Remedy(f"Top up the funds at {BUILT_IN.name(provider)}.")

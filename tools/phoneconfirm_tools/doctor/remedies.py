@@ -27,11 +27,11 @@ def set_fields(target: Target, fields: Iterable[str], advice: str) -> Remedy:
 def edit_secret(target: Target, output: str, advice: str) -> Remedy:
     """For what setting one field can't mend."""
     if target.folder:
-        return Remedy(f"{advice}. {WHEN_READ}", (f"${{EDITOR:-vi}} {shlex.quote(target.outputs[output])}",))
+        return Remedy(f"{advice}. {WHEN_READ}", (f"${{EDITOR:-vi}} {shlex.quote(target.place_of(output))}",))
     if target.deployment is None:
         return Remedy(f"{advice}. `phoneconfirm serve` takes a secret's fields as --secret name=value.")
     # A new value replaces every field, so it starts from the old one. A file keeps keys out of the shell's history.
-    secret = ("--secret-id", target.outputs[output])
+    secret = ("--secret-id", target.place_of(output))
     read = aws_command(target, "secretsmanager", "get-secret-value", *secret)
     write = aws_command(target, "secretsmanager", "put-secret-value", *secret)
     return Remedy(
@@ -54,7 +54,7 @@ def _naming(target: Target) -> tuple[str, ...]:
         return ("--stack", str(target.folder.absolute()))
     if target.deployment:
         return ("--stack", target.name, *_aws_options(target.deployment))
-    return ("--port", str(urlsplit(target.outputs["ApiUrl"]).port))
+    return ("--port", str(urlsplit(target.api_url).port))
 
 
 def _aws_options(deployment: Deployment) -> tuple[str, ...]:

@@ -7,7 +7,7 @@ from phoneconfirm_server.postgres.health import backlog, check_writable
 from phoneconfirm_server.webhook import WebhookSecret
 from phoneconfirm_tools.doctor import vault
 from phoneconfirm_tools.doctor.findings import Finding, Remedy, failed, ok, warning
-from phoneconfirm_tools.server_home import ServerHome
+from phoneconfirm_tools.server_folder import ServerFolder
 from phoneconfirm_tools.target import Target
 
 LATE_SECONDS = 60
@@ -15,7 +15,7 @@ LATE_SECONDS = 60
 
 def check_server(target: Target) -> Iterator[Finding]:
     home = target.home
-    if not isinstance(home, ServerHome):
+    if not isinstance(home, ServerFolder):
         return
     if home.setup.server.webhook_url:
         yield from vault.check_key(target, "Webhook secret", "WebhookSecretId", WebhookSecret)

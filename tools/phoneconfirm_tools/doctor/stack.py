@@ -6,7 +6,10 @@ from collections.abc import Iterator
 from botocore.exceptions import BotoCoreError, ClientError
 
 from phoneconfirm.aws.clients import error_code
-from phoneconfirm.aws.settings import AuthSettings, CascadeSettings, Settings, SettingsError
+from phoneconfirm.config.auth import AuthParameters
+from phoneconfirm.config.cascade import CascadeParameters
+from phoneconfirm.config.common import Common
+from phoneconfirm.config.kinds import Group, SettingsError
 from phoneconfirm.config.stack import Events
 from phoneconfirm.web import Web, WebError
 from phoneconfirm_tools.doctor.findings import Finding, Remedy, failed, ok, warning
@@ -31,33 +34,33 @@ def check_deployment(target: Target) -> Iterator[Finding]:
         yield warning("Deployment", f"the last one did not go through: {status}", remedy)
 
 
-def read_settings(target: Target) -> tuple[CascadeSettings | None, Finding]:
+def read_settings(target: Target) -> tuple[CascadeParameters | None, Finding]:
     try:
-        settings = CascadeSettings.read(target.environment)
+        settings = CascadeParameters.read(target.parameters)
     except SettingsError as error:
         return None, _wrong_settings(target, "Settings", error)
     return settings, ok("Settings", f"valid; the channels are {', '.join(settings.channels)}")
 
 
-def read_auth_settings(target: Target) -> tuple[AuthSettings | None, Finding]:
+def read_auth_settings(target: Target) -> tuple[AuthParameters | None, Finding]:
     try:
-        settings = AuthSettings.read(target.environment)
+        settings = AuthParameters.read(target.parameters)
     except SettingsError as error:
         return None, _wrong_settings(target, "Auth settings", error)
     return settings, ok("Auth settings", f"valid; the mode is {settings.auth_mode}")
 
 
-def check_intent(target: Target, check: str, settings: Settings | None) -> Iterator[Finding]:
+def check_intent(target: Target, check: str, settings: Group | None) -> Iterator[Finding]:
     for detail in settings.warnings() if settings else ():
         yield warning(check, detail, change_parameter(target, "Correct it, or put it back to its default"))
 
 
-def check_hidden_letters(target: Target, settings: CascadeSettings | None) -> Iterator[Finding]:
+def check_hidden_letters(target: Target, settings: CascadeParameters | None) -> Iterator[Finding]:
     """CloudFormation shows each Cyrillic letter as ?, and a text of those has room for 160 characters instead of 70."""
     if not (target.deployment and settings and "?" in settings.sms_text):
         return
     try:
-        CascadeSettings.read(target.environment | {"SmsText": settings.sms_text.replace("?", "я")})
+        CascadeParameters.read(dict(target.parameters) | {"SmsText": settings.sms_text.replace("?", "я")})
     except SettingsError as error:
         detail = f"if each ? that CloudFormation shows is a Cyrillic letter, {error}"
         yield warning("Settings", detail, change_parameter(target, "If so, `confirm` can't start until it is shorter"))
@@ -81,14 +84,14 @@ def check_event_bus(target: Target) -> Finding:
 
 
 def check_maintenance(target: Target) -> Finding:
-    if not Settings.read(target.environment).maintenance:
+    if not Common.read(target.parameters).maintenance:
         return ok("Maintenance", "off")
     return failed("Maintenance", "on: apps get 503", change_parameter(target, "Set Maintenance to false"))
 
 
 def check_api(target: Target) -> Finding:
     """The one check that runs a function. `verify` only reads, even if the token were let in."""
-    url, token = target.outputs["ApiUrl"], {"Authorization": f"Bearer {secrets.token_hex(16)}"}
+    url, token = target.api_url, {"Authorization": f"Bearer {secrets.token_hex(16)}"}
     try:
         reply = Web().post_json(f"{url}/2/verify", {"request_id": "doctor"}, API_TIMEOUT_SECONDS, token)
     except WebError as error:

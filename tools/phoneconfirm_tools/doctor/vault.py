@@ -22,8 +22,6 @@ from phoneconfirm_tools.doctor.remedies import edit_secret, set_fields
 from phoneconfirm_tools.target import Target, advice_about
 from phoneconfirm_tools.terminal import counted
 
-__all__ = ["Content", "Reading", "check_key", "check_keys", "read_auth", "read_providers"]
-
 
 @dataclass(frozen=True)
 class Reading(Generic[Content]):
@@ -70,14 +68,14 @@ def check_key(target: Target, check: str, output: str, model: type[KeySecret]) -
 
 
 def _read(target: Target, check: str, output: str, model: type[Content]) -> tuple[Content | None, list[Finding]]:
-    names = ", ".join(model.model_fields)
+    names = ", ".join(model.field_names())
     try:
         parsed = parse(target.secrets().read(output), model)
     except BadSecret as error:
         remedy = edit_secret(target, output, f"Make it a JSON object with the fields {names}")
         return None, [failed(check, error.detail, remedy)]
     except Unavailable as error:
-        advice = advice_about(error, f"secretsmanager:GetSecretValue on {target.outputs[output]}")
+        advice = advice_about(error, f"secretsmanager:GetSecretValue on {target.place_of(output)}")
         return None, [failed(check, str(error), Remedy(f"{advice}."))]
 
     findings = [_about_problem(target, check, problem) for problem in parsed.problems]
@@ -94,7 +92,7 @@ def _about_problem(target: Target, check: str, problem: Problem) -> Finding:
 
 def _about_unknown(names: set[str], model: type[Secret]) -> str:
     """The names are not quoted: a key may have been pasted where a name belongs."""
-    meant = {match for name in names for match in difflib.get_close_matches(name.lower(), model.model_fields, n=1)}
+    meant = {match for name in names for match in difflib.get_close_matches(name.lower(), model.field_names(), n=1)}
     guess = f"; perhaps meant: {', '.join(sorted(meant))}" if meant else ""
     return f"has {counted(len(names), 'field')} that the service does not read{guess}"
 

@@ -25,7 +25,7 @@ def secret_values(template: Template, given: Mapping[str, str]) -> dict[str, dic
             key = secrets.token_hex(generated["PasswordLength"] // 2)
             fields = json.loads(generated["SecretStringTemplate"]) | {generated["GenerateStringKey"]: key}
         else:
-            fields = dict.fromkeys(SECRETS[f"{logical_id}Id"].model_fields, "")
+            fields = dict.fromkeys(SECRETS[f"{logical_id}Id"].field_names(), "")
         values[logical_id] = fields
     return stand_ins.filled_in(values, given)
 

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from types import SimpleNamespace
 from typing import Any
 
-from phoneconfirm.aws.settings import SettingsError
+from phoneconfirm.config.kinds import SettingsError
 from phoneconfirm.ports import UserError
 from phoneconfirm_tools.local.clients import aws_variables, environment
 from phoneconfirm_tools.local.template import Template, application_folder

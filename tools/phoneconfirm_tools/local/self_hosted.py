@@ -14,7 +14,7 @@ from typing import Self
 
 from werkzeug import Response
 
-from phoneconfirm.api import replies
+from phoneconfirm.api import responses
 from phoneconfirm.api.faults import NotFound
 from phoneconfirm.config import catalog
 from phoneconfirm.config.kinds import SettingsError
@@ -31,7 +31,7 @@ from phoneconfirm_server.setup import PARAMETERS_FILE, SECRETS_FOLDER, SERVER_FI
 from phoneconfirm_tools.local import stand_ins
 from phoneconfirm_tools.local.front import front_app
 from phoneconfirm_tools.local.server import Server
-from phoneconfirm_tools.server_home import ServerHome
+from phoneconfirm_tools.server_folder import ServerFolder
 from phoneconfirm_tools.simulators import auth
 from phoneconfirm_tools.simulators.world import Delivery, World
 
@@ -74,11 +74,11 @@ class LocalServer:
             _prepare(own, given)
 
             self.folder = Path(cleanup.enter_context(TemporaryDirectory(prefix="phoneconfirm-")))
-            self.home = cleanup.enter_context(closing(ServerHome(_write(self.folder, own, given, values))))
+            self.home = cleanup.enter_context(closing(ServerFolder(_write(self.folder, own, given, values))))
             self.world = cleanup.enter_context(closing(World(on_message)))
             simulators.serve(stand_ins.simulators_app(self.world))
-            not_found = replies.to_fault(NotFound())
-            front.serve(front_app(self, Response(not_found["body"], not_found["statusCode"], not_found["headers"])))
+            not_found = responses.to_fault(NotFound())
+            front.serve(front_app(self, Response(not_found.body, not_found.status, dict(not_found.headers))))
 
             self.process = subprocess.Popen(
                 [sys.executable, "-P", "-m", f"{__package__}.server_process", self.folder, front.url],
@@ -141,7 +141,7 @@ class LocalServer:
 def _secret_values(given: Mapping[str, str]) -> dict[str, dict[str, str]]:
     """Each secret's fields, by its name."""
     keys = {model.key_field: new_key(model.key_field) for model in SECRETS.values() if issubclass(model, KeySecret)}
-    values = {name: {field: keys.get(field, "") for field in model.model_fields} for name, model in SECRETS.items()}
+    values = {name: {field: keys.get(field, "") for field in model.field_names()} for name, model in SECRETS.items()}
     return stand_ins.filled_in(values, {**_LASTING_KEYS, **given})
 
 

@@ -9,13 +9,13 @@ from wsgiref.types import WSGIApplication
 from phoneconfirm.config.secret_parsing import BadSecret, parse
 from phoneconfirm.config.secrets import Secret
 from phoneconfirm.ports import UserError
-from phoneconfirm.providers.registry import PROVIDERS
+from phoneconfirm.providers.registry import BUILT_IN
 from phoneconfirm_tools.simulators import auth, staff_sign_in
 from phoneconfirm_tools.simulators.app import PATHS, provider_app
 from phoneconfirm_tools.simulators.world import World
 
 # What the operator would fill in. Each simulator takes any credentials.
-_FIELDS = [field for provider in PROVIDERS for field in provider.secret_fields]
+_FIELDS = [field for provider in BUILT_IN.providers for field in provider.secret_fields]
 MADE_UP = {field.name: field.example for field in _FIELDS if field.example} | {"auth_client_id": "local"}
 MADE_UP_KEYS = (*(field.name for field in _FIELDS if field.required and not field.example), "auth_client_secret")
 

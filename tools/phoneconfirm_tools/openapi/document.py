@@ -3,7 +3,7 @@
 import json
 from importlib.metadata import version
 
-from phoneconfirm.api import replies
+from phoneconfirm.api import responses
 from phoneconfirm.api.faults import Fault
 from phoneconfirm.rules.answers import Answer, Error
 from phoneconfirm_tools.openapi import schemas
@@ -42,9 +42,9 @@ def document() -> Json:
                 name: {"type": "http", "scheme": "bearer", "description": text} for name, text in BEARERS.items()
             },
             "headers": {
-                "Cache-Control": {"required": True, "schema": {"const": replies.HEADERS["Cache-Control"]}},
+                "Cache-Control": {"required": True, "schema": {"const": responses.HEADERS["Cache-Control"]}},
                 # Not required: API Gateway renames it in a 401 that comes from a function.
-                **{name: {"schema": {"const": value}} for name, value in replies.CHALLENGE.items()},
+                **{name: {"schema": {"const": value}} for name, value in responses.CHALLENGE.items()},
             },
             "responses": {type(fault).__name__: _fault_response(fault, text) for fault, text in FAULTS.items()},
             "schemas": _all_schemas(),
@@ -100,10 +100,10 @@ def _all_schemas() -> Json:
 
 
 def _fault_response(fault: Fault, description: str) -> Json:
-    reply = replies.to_fault(fault)
-    example = {fault.error: {"value": json.loads(reply["body"])}}
+    reply = responses.to_fault(fault)
+    example = {fault.error: {"value": json.loads(reply.body)}}
     response = _response(description, {"schema": _ref("schemas", type(fault).__name__), "examples": example})
-    response["headers"] |= {name: _ref("headers", name) for name in replies.CHALLENGE if name in reply["headers"]}
+    response["headers"] |= {name: _ref("headers", name) for name in responses.CHALLENGE if name in reply.headers}
     return response
 
 
@@ -113,7 +113,7 @@ def _response(description: str, content: Json) -> Json:
 
 
 def _rendered(answer: Answer) -> Json:
-    return dict(json.loads(replies.to_answer(answer)["body"]))
+    return dict(json.loads(responses.to_answer(answer).body))
 
 
 def _ref(kind: str, name: str) -> Json:

@@ -4,13 +4,20 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from phoneconfirm.providers.registry import SERVICES, provider_name
-from phoneconfirm.rules.policy import TEST_ROUTE
+from phoneconfirm.providers.registry import BUILT_IN
+from phoneconfirm.rules.policy import TEST_ROUTE, Route
 from phoneconfirm.rules.request import MAX_ATTEMPTS, Channel, Message, Request, Send, State
 
-Standing = Literal["open", "confirmed", "failed", "ended"]
+Progress = Literal["open", "confirmed", "failed", "ended"]
 
-_MESSAGES = {route: f"{service.label} by {provider_name(route)}" for route, service in SERVICES.items()}
+_LABELS = {Channel.SIM_PUSH: "Push", Channel.CALL: "Call", Channel.SMS: "SMS"}
+
+
+def label(route: Route) -> str:
+    return "Fallback SMS" if route.is_fallback else _LABELS[route.channel]
+
+
+_MESSAGES = {name: f"{label(route)} by {BUILT_IN.name(name)}" for name, route in BUILT_IN.routes.items()}
 _MESSAGES[TEST_ROUTE.provider] = "Test number, nothing sent"
 _STATES = {
     State.SENDING: "being sent",
@@ -34,7 +41,7 @@ class Note:
 
 @dataclass(frozen=True)
 class Stage:
-    standing: Standing
+    standing: Progress
     notes: list[Note]
 
 

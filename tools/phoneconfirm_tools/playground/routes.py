@@ -11,7 +11,7 @@ import flask
 from flask.typing import ResponseReturnValue
 
 from phoneconfirm.ports import Store
-from phoneconfirm.providers.registry import SERVICES
+from phoneconfirm.providers.registry import BUILT_IN
 from phoneconfirm.rules.request import Request
 from phoneconfirm.usecases import records
 from phoneconfirm_tools.playground import progress
@@ -73,7 +73,12 @@ def blueprint(stack: Shown) -> flask.Blueprint:
 def _provider_view(simulator: type[Simulator]) -> dict[str, object]:
     provider = simulator.provider()
     messages = [
-        {"kind": kind, "route": route, "channel": SERVICES[route].channel, "label": SERVICES[route].label}
+        {
+            "kind": kind,
+            "route": route,
+            "channel": BUILT_IN.routes[route].channel,
+            "label": progress.label(BUILT_IN.routes[route]),
+        }
         for kind, route in simulator.kinds.items()
     ]
     return {

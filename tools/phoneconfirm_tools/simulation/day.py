@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from phoneconfirm.config.cascade import CascadeParameters
-from phoneconfirm.ports import Provider
+from phoneconfirm.ports import Sender
 from phoneconfirm.rules.outcomes import MessageCount
 from phoneconfirm_tools.simulation.crowd import Visitor, crowd
 from phoneconfirm_tools.simulation.person import Person
@@ -36,7 +36,7 @@ def play(world: World, day: str, parameters: CascadeParameters, advance: Callabl
     """`advance` is told of each further share of the day that has been played."""
     timeline, visitors = Timeline(), crowd(world, world.days[day])
     people: dict[str, Person] = {}
-    providers: dict[str, Provider] = {}
+    providers: dict[str, Sender] = {}
     service = Service(parameters, providers, timeline, world.chance("service"))
     network = Network(
         world=world, incidents=world.days[day], timeline=timeline, call_back=service.call_back, people=people

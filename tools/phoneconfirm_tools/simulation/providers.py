@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from functools import partial
 from random import Random
 
-from phoneconfirm.ports import Order, Receipt
-from phoneconfirm.providers.common import NOT_DELIVERED, PROVIDER_FAULT, doubt, refusal
-from phoneconfirm.providers.registry import SERVICES
+from phoneconfirm.ports import Order
+from phoneconfirm.providers.common import NOT_DELIVERED, PROVIDER_FAULT, doubt, refusal, taken
+from phoneconfirm.providers.registry import BUILT_IN
 from phoneconfirm.rules.causes import Cause
 from phoneconfirm.rules.request import Report, State
 from phoneconfirm_tools.simulation.crowd import Visitor
@@ -53,13 +53,15 @@ class SimulatedProvider:
     """A message with a callback address is a push. Any other carries a code."""
 
     def __init__(self, name: str, network: Network) -> None:
-        self.repeats_safely: bool = getattr(SERVICES[name].adapter, "repeats_safely", False)
+        self.repeats_safely: bool = getattr(
+            BUILT_IN.provider_of[name].adapters[BUILT_IN.routes[name]], "repeats_safely", False
+        )
         self._name, self._network, self._timeline = name, network, network.timeline
         self._delivery = network.world.routes[name]
         self._reports: dict[str, Report] = {}
         self._sent_to: Counter[str] = Counter()
 
-    def send(self, order: Order, timeout: float) -> str:
+    def send(self, order: Order, timeout: float) -> Report:
         person, sent_at = self._network.people[order.phone], self._timeline.now
         troubles = self._reach(person, timeout)
         self._timeline.sleep(SEND_SECONDS)
@@ -71,7 +73,7 @@ class SimulatedProvider:
         if "silent" not in troubles:
             chance = self._network.world.chance(self._name, person.visitor.serial, self._sent_to[order.phone])
             self._carry(order, person, sent_at, chance, slowed="slow" in troubles)
-        return Receipt(order.key, price=self._delivery.price)
+        return taken(order.key, price=self._delivery.price)
 
     def status(self, ref: str, phone: str, timeout: float) -> Report:
         self._reach(self._network.people[phone], timeout)

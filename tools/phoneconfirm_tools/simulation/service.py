@@ -2,21 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from random import Random
 from urllib.parse import parse_qs, urlsplit
 from uuid import UUID
 
+from phoneconfirm.app import build
 from phoneconfirm.config.cascade import CascadeParameters
-from phoneconfirm.outcomes.counting import Counting, steer
-from phoneconfirm.ports import Provider
+from phoneconfirm.outcomes.counting import steer
+from phoneconfirm.ports import Sender
 from phoneconfirm.rules.outcomes import Change, MessageCount, message_counts, total
 from phoneconfirm.rules.policy import Routing
-from phoneconfirm.usecases.context import Context
 from phoneconfirm.usecases.escalate import heed_callback, wake
-from phoneconfirm.usecases.routing import Router
-from phoneconfirm_tools.memory import MemoryCounters, MemoryFigures, MemoryRequests, MemoryStore, MemoryVault
+from phoneconfirm_tools.memory import MemoryHome
 from phoneconfirm_tools.simulation.timeline import Timeline
 
 # Routing learns as late as it would in a stack: a batch fills, and then Lambda must read it and count it.
@@ -36,29 +35,16 @@ class Move:
 
 class Service:
     def __init__(
-        self, parameters: CascadeParameters, providers: Mapping[str, Provider], timeline: Timeline, chance: Random
+        self, parameters: CascadeParameters, providers: Mapping[str, Sender], timeline: Timeline, chance: Random
     ) -> None:
-        policy, vault, figures = parameters.policy, MemoryVault(), MemoryFigures()
-        self._timeline, self._requests = timeline, MemoryRequests()
-        self._books = Counting.of(figures, policy, vault.keyring, timeline)
+        home = MemoryHome(timeline, self, providers)
+        core = build(parameters, home)
+        self._timeline, self._requests, self._books = timeline, home.requests(), core.counting()
         self._executions: set[str] = set()
         self._moved: dict[str, Move] = {}
         self.moves: list[Move] = []
-        self.context = Context(
-            policy=policy,
-            sms=parameters.sms,
-            provider_timeout_seconds=parameters.provider_timeout_seconds,
-            requests=self._requests,
-            ledgers=MemoryStore(),
-            counters=MemoryCounters(),
-            timer=self,
-            vault=vault,
-            providers=providers,
-            clock=timeline,
-            router=Router(figures.standings(), policy, timeline),
-            together=lambda tasks: [task() for task in tasks],
-            draw=chance.randrange,
-            new_id=lambda: UUID(int=chance.getrandbits(128), version=4),
+        self.context = replace(
+            core.context, draw=chance.randrange, new_id=lambda: UUID(int=chance.getrandbits(128), version=4)
         )
         timeline.every(BATCH_SECONDS, self._read_stream)
 

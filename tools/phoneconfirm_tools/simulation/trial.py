@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from phoneconfirm.config.cascade import CascadeParameters
 from phoneconfirm.ports import UserError
-from phoneconfirm.rules.request import Channel
 from phoneconfirm_tools.simulation.day import Day, play
 from phoneconfirm_tools.simulation.world import World
 
@@ -37,9 +36,7 @@ def try_out(world: World, days: list[str], setups: list[Setup], advance: Callabl
 
 def _check_routes(world: World, setup: Setup) -> None:
     policy = setup.parameters.policy
-    used = [route.provider for route in policy.routes]
-    if any(route.channel is Channel.SIM_PUSH for route in policy.routes):
-        used.append(policy.fallback_provider)
+    used = [each.provider for route in policy.routes for each in route.with_fallback]
     for name in used:
         if name not in world.routes:
             raise UserError(f"routes.{name} is required in the world, since the parameters use that route")

@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from phoneconfirm.providers.registry import SERVICES
+from phoneconfirm.providers.registry import BUILT_IN
 
 MOST_PEOPLE = 1_000_000
 MOST_MINUTES = 31 * 24 * 60
@@ -123,8 +123,8 @@ class World(_Table):
         if not math.isclose(total, 1, abs_tol=0.021):  # shares are rounded
             yield f"operators must have shares that add up to 1, not {total:g}"
         for name, route in self.routes.items():
-            if name not in SERVICES:
-                yield f"routes.{name} is not a route. They are: {', '.join(SERVICES)}"
+            if name not in BUILT_IN.routes:
+                yield f"routes.{name} is not a route. They are: {', '.join(BUILT_IN.routes)}"
             if route.slow and not route.slow_delay:
                 yield f"routes.{name}.slow_delay is required, since slow is set"
         for day, incidents in self.days.items():

@@ -4,13 +4,13 @@ from importlib import import_module
 
 import flask
 
-from phoneconfirm.providers.registry import PROVIDERS
+from phoneconfirm.providers.registry import BUILT_IN
 from phoneconfirm_tools.simulators.simulator import Simulator
 from phoneconfirm_tools.simulators.world import World
 
 # Each is in the module that has its provider's key for a name.
 SIMULATORS: tuple[type[Simulator], ...] = tuple(
-    import_module(f"{__package__}.{provider.key}").SIMULATOR for provider in PROVIDERS
+    import_module(f"{__package__}.{provider.key}").SIMULATOR for provider in BUILT_IN.providers
 )
 
 # Each provider's base path, under the name of the parameter that points the service at it.

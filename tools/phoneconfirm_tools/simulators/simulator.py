@@ -10,8 +10,8 @@ from typing import Any, ClassVar
 import flask
 from flask.typing import ResponseReturnValue
 
-from phoneconfirm.providers.description import Description
-from phoneconfirm.providers.registry import PROVIDERS
+from phoneconfirm.providers.description import Provider
+from phoneconfirm.providers.registry import BUILT_IN
 from phoneconfirm_tools.simulators.handset import Fault, Handset, Kind, Target
 from phoneconfirm_tools.simulators.world import Account, World
 
@@ -37,8 +37,8 @@ class Simulator(ABC):
         self._ids = itertools.count(1_000_001)
 
     @classmethod
-    def provider(cls) -> Description:
-        return next(provider for provider in PROVIDERS if provider.key == cls.account)
+    def provider(cls) -> Provider:
+        return next(provider for provider in BUILT_IN.providers if provider.key == cls.account)
 
     @abstractmethod
     def methods(self) -> Mapping[str, Method]:

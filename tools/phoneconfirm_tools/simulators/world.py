@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable
 
-from phoneconfirm.providers.registry import PROVIDERS
+from phoneconfirm.providers.registry import BUILT_IN
 from phoneconfirm.rules.typed_input import parse_phone
 from phoneconfirm_tools.simulators.background import Background
 from phoneconfirm_tools.simulators.handset import Delivery, Fault, Handset, NoOpenPush, Target
@@ -16,7 +16,7 @@ Account = str  # a provider's key
 class World:
     def __init__(self, on_message: Callable[[Delivery], None] | None = None) -> None:
         # In roubles. Nothing is deducted, but a provider that is set to zero refuses every send.
-        self.balances: dict[Account, float] = {provider.key: 1000.0 for provider in PROVIDERS}
+        self.balances: dict[Account, float] = {provider.key: 1000.0 for provider in BUILT_IN.providers}
         self.background = Background()
         self._on_message = on_message
         self._handsets: dict[str, Handset] = {}

@@ -7,7 +7,7 @@ from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
-from phoneconfirm.providers.registry import provider_name, remedy
+from phoneconfirm.providers.registry import BUILT_IN
 from phoneconfirm.support.cases import Allowance, Block, Case, Dossier, Queue, Signed, Status, Tried, Unblocked
 from phoneconfirm.support.wording import CHANNEL_NAMES
 from phoneconfirm_tools.terminal import columns, counted, plain, print_table
@@ -117,7 +117,7 @@ def _events(case: Case) -> Iterator[tuple[datetime, str, str]]:
         yield (
             tried.at,
             _what(case, tried),
-            ". ".join(filter(None, (tried.outcome, remedy(tried.provider, tried.cause)))),
+            ". ".join(filter(None, (tried.outcome, BUILT_IN.remedy(tried.provider, tried.cause)))),
         )
     if case.stranded_at:
         yield case.stranded_at, "stranded", ""
@@ -130,7 +130,7 @@ def _events(case: Case) -> Iterator[tuple[datetime, str, str]]:
 
 def _what(case: Case, tried: Tried) -> str:
     channel = "fallback SMS" if tried.fallback else CHANNEL_NAMES[tried.channel]
-    return channel if case.test else f"{channel}, {provider_name(tried.provider)}"
+    return channel if case.test else f"{channel}, {BUILT_IN.name(tried.provider)}"
 
 
 def _account(case: Case) -> Text:

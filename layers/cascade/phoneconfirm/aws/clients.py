@@ -82,3 +82,10 @@ def reaching(service: str) -> Iterator[None]:
 
 def error_code(error: ClientError) -> str:
     return error.response.get("Error", {}).get("Code", "unknown error")
+
+
+def secret_text(client: Any, secret_id: str) -> str:
+    """Without the byte-order mark that a file saved on Windows brings along."""
+    with reaching("Secrets Manager"):
+        text: str = client.get_secret_value(SecretId=secret_id).get("SecretString", "")
+    return text.removeprefix("\N{ZERO WIDTH NO-BREAK SPACE}")

@@ -14,9 +14,9 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from phoneconfirm.aws.clients import reaching
-from phoneconfirm.aws.items import FORMAT, UnknownFormat
 from phoneconfirm.ports import Unavailable
 from phoneconfirm.rules.audit import Entry
+from phoneconfirm.stored import FORMAT, UnknownFormat
 
 STREAM = "support"
 SEARCH_SECONDS = 10  # for one stretch of the log, which CloudWatch reads whole

@@ -17,10 +17,11 @@ from typing import TYPE_CHECKING, Any, Generic
 from botocore.exceptions import ClientError
 
 from phoneconfirm.aws.clients import AwsUnavailable, error_code, reaching
-from phoneconfirm.aws.items import FORMAT, LEDGERS, REQUESTS, STRANDED_KEYS, Item, Layout, number
+from phoneconfirm.aws.items import LEDGERS, REQUESTS, STRANDED_KEYS, Item, Layout, number
 from phoneconfirm.ports import IndexNotReady, Record, Tallies
 from phoneconfirm.rules.limits import Ledger, Quota
 from phoneconfirm.rules.request import DAY, Request
+from phoneconfirm.stored import FORMAT
 
 if TYPE_CHECKING:
     from mypy_boto3_dynamodb import DynamoDBClient
@@ -50,7 +51,7 @@ class Table:
     def counters(self) -> "DynamoCounters":
         return DynamoCounters(self)
 
-    def claim(self, name: str, token: str) -> bool:
+    def is_first(self, name: str, token: str) -> bool:
         """True for the first token that is shown for a name, however often. It lies among the counters."""
         rival = self.update_if(
             "attribute_not_exists(pk) OR #token = :token",
@@ -138,7 +139,7 @@ class DynamoStore(Generic[Record]):
     def __init__(self, table: Table, layout: Layout[Record]) -> None:
         self._table = table
         self.layout: Layout[Record] = layout
-        _ = layout.json  # built at start-up, not in the first call
+        _ = layout.codec  # built at start-up, not in the first call
 
     def get(self, record_id: str) -> Record | None:
         key = self.layout.key(record_id)

@@ -5,37 +5,40 @@ from functools import partial
 from typing import Any, TypeVar
 
 from phoneconfirm import trace
+from phoneconfirm.api.endpoints import Endpoint, preflight
 from phoneconfirm.api.faults import InternalError, Unauthorized
-from phoneconfirm.api.replies import Reply
-from phoneconfirm.api.responding import respond
+from phoneconfirm.api.responses import Response
+from phoneconfirm.app import Core
 from phoneconfirm.aws import start_up, telemetry
-from phoneconfirm.aws.environment import Settings
 from phoneconfirm.aws.gateway import Call
+from phoneconfirm.aws.home import Settings
 from phoneconfirm.ports import Unavailable
-from phoneconfirm.rules.answers import Answer
 
 Event = Mapping[str, Any]
 Result = TypeVar("Result")
 
 
-def endpoint(
-    name: str, settings: Settings, *, open_in_maintenance: bool = False
-) -> Callable[[Callable[[Call], Answer]], Callable[[Event, object], Reply]]:
+def api_handler(endpoint: Endpoint, core: Core) -> Callable[[Event, object], dict[str, Any]]:
     """For a function behind API Gateway. It always replies, since the gateway would turn an exception into a 502."""
+    settings, method = core.read(Settings), endpoint.method(core)
 
-    def frame(answer: Callable[[Call], Answer]) -> Callable[[Event, object], Reply]:
-        def handler(event: Event, lambda_context: object) -> Reply:
-            with telemetry.reported(name, settings.stack_name, lambda_context):
-                return respond(name, settings, partial(answer, Call(event)), open_in_maintenance=open_in_maintenance)
+    def handler(event: Event, lambda_context: object) -> dict[str, Any]:
+        if allowed := preflight(settings.cors_origin, event.get("httpMethod", ""), event.get("resource", "")):
+            return for_gateway(allowed)
+        with telemetry.reported(endpoint.name, settings.stack_name, lambda_context):
+            return for_gateway(endpoint.respond(settings, partial(method, Call(event))))
 
-        _started(name, settings)
-        return handler
-
-    return frame
+    _started(endpoint.name, core)
+    return handler
 
 
-def task(name: str, settings: Settings) -> Callable[[Callable[[Event], Result]], Callable[[Event, object], Result]]:
+def for_gateway(response: Response) -> dict[str, Any]:
+    return {"statusCode": response.status, "headers": dict(response.headers), "body": response.body}
+
+
+def task_handler(name: str, core: Core) -> Callable[[Callable[[Event], Result]], Callable[[Event, object], Result]]:
     """For a function whose caller acts on its failure. Lambda logs what is raised, and a workflow keeps it."""
+    settings = core.read(Settings)
 
     def frame(work: Callable[[Event], Result]) -> Callable[[Event, object], Result]:
         def handler(event: Event, lambda_context: object) -> Result:
@@ -53,13 +56,13 @@ def task(name: str, settings: Settings) -> Callable[[Callable[[Event], Result]],
                     failure = InternalError()
             raise failure
 
-        _started(name, settings)
+        _started(name, core)
         return handler
 
     return frame
 
 
-def _started(name: str, settings: Settings) -> None:
-    for warning in settings.warnings():
+def _started(name: str, core: Core) -> None:
+    for warning in core.warnings():
         telemetry.warn(name, warning)
     start_up.finish()

@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from phoneconfirm.api.grants import Grant, grant
-from phoneconfirm.api.incoming import bearer_token
+from phoneconfirm.api.endpoints import FOR_APPS
+from phoneconfirm.api.incoming import Grant, bearer_token, grant
 from phoneconfirm.ports import Authenticator
 
 
@@ -49,16 +49,13 @@ class Call:
         return str((self.event.get("queryStringParameters") or {}).get(name, ""))
 
 
-METHODS = ("confirm", "verify", "checkCode")
-
-
 def authorize(authenticator: Authenticator, header: str, method_arn: str) -> dict[str, Any]:
     """It never answers Deny, which the gateway would make a 403."""
     owner, expires_at = grant(authenticator, header)
     expiry = {} if expires_at is None else {"expires_at": str(expires_at)}
     stage_arn = "/".join(method_arn.split("/")[:2])
     # The policy is cached by token, so it must cover the methods that have not been called yet.
-    methods = [f"{stage_arn}/POST/2/{method}" for method in METHODS]
+    methods = [f"{stage_arn}/POST{path}" for path in FOR_APPS]
     return {
         "principalId": "app-user",  # the gateway can log this, and an account's id may be a phone number
         "policyDocument": {

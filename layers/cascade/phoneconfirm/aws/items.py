@@ -10,13 +10,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Generic
 
-from pydantic import TypeAdapter
-
 from phoneconfirm.ports import Record
 from phoneconfirm.rules.limits import Ledger
 from phoneconfirm.rules.request import Request
+from phoneconfirm.stored import Codec, format_of
 
-FORMAT = 1
 STRANDED = {"S": "yes"}
 # In an outage every request is stranded, so they are spread by the id's last digit. Version 1.0 used the first key.
 STRANDED_KEYS = (STRANDED, *({"S": f"yes-{digit:x}"} for digit in range(1, 16)))
@@ -32,8 +30,8 @@ class Layout(Generic[Record]):
     extra_attributes: Callable[[Record], Attributes]
 
     @cached_property
-    def json(self) -> TypeAdapter[Record]:
-        return TypeAdapter(self.record_type)
+    def codec(self) -> Codec[Record]:
+        return Codec(self.record_type)
 
     def key(self, record_id: str) -> dict[str, Any]:
         return {"pk": {"S": self.prefix + record_id}}
@@ -43,21 +41,15 @@ class Layout(Generic[Record]):
 
     def attributes(self, record: Record) -> Attributes:
         return {
-            "format": number(FORMAT),
+            "format": number(format_of(record)),
             "version": number(record.version),
             "ttl": number(math.ceil(record.kept_until)),
-            "record": {"S": self.json.dump_json(record, exclude_defaults=True).decode()},
+            "record": {"S": self.codec.dump(record)},
             **self.extra_attributes(record),
         }
 
     def record(self, item: Item) -> Record:
-        if int(item["format"]["N"]) != FORMAT:
-            raise UnknownFormat
-        return self.json.validate_json(item["record"]["S"])
-
-
-class UnknownFormat(Exception):
-    """The item was written by a later release. Reading part of it, and saving that, would lose the rest."""
+        return self.codec.load(int(item["format"]["N"]), item["record"]["S"])
 
 
 def number(value: float) -> dict[str, str]:

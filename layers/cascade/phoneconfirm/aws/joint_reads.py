@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from phoneconfirm.aws.dynamodb import DynamoStore, Table
-from phoneconfirm.aws.items import Layout, UnknownFormat
+from phoneconfirm.aws.items import Layout
 from phoneconfirm.ports import Clock
 from phoneconfirm.rules.limits import Ledger
+from phoneconfirm.stored import UnknownFormat
 
 
 class Keeper(Protocol):

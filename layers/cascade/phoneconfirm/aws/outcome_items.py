@@ -13,12 +13,13 @@ from pydantic import ValidationError
 
 from phoneconfirm import trace
 from phoneconfirm.aws.clients import reaching
-from phoneconfirm.aws.items import FORMAT, REQUESTS, Item, Layout, number
+from phoneconfirm.aws.items import REQUESTS, Item, Layout, number
 from phoneconfirm.ports import Store, Unavailable
 from phoneconfirm.rules.outcomes import Change, Tally
 from phoneconfirm.rules.request import DAY
 from phoneconfirm.rules.routing import Standing
 from phoneconfirm.rules.watch import Watch
+from phoneconfirm.stored import FORMAT
 
 if TYPE_CHECKING:
     from mypy_boto3_dynamodb import DynamoDBClient

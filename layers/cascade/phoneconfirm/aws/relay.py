@@ -1,9 +1,9 @@
 """How a timer outlives an Express execution, which AWS ends after five minutes and may run more than once.
 
 The timer runs in legs, one execution to a leg. When its next wake would fall past the leg's end, it takes two steps.
-First it makes up a baton, which the workflow hands back a second later. Then it claims the next leg with that baton,
-and starts it. Duplicates of an execution have different batons, so one of them goes on. A retried step has the same
-baton, so a step that dies after its claim loses nothing.
+First it makes up a baton, which the workflow hands back a second later. Then it shows that baton to the table, and
+starts the next leg if no other was shown before. Duplicates of an execution have different batons, so one of them goes
+on. A retried step has the same baton, so a step that dies in between loses nothing.
 
 A Standard execution has no leg, and runs to its end whatever `WorkflowType` has become.
 """
@@ -23,7 +23,7 @@ State = Mapping[str, Any]
 class Relay:
     timer: WorkflowTimer
     wake: Callable[[str, int], int | None]
-    claim: Callable[[str, str], bool]  # a name, and a baton; true for the first baton, however often it is shown
+    is_first: Callable[[str, str], bool]  # a name, and a baton; true for the first baton, however often it is shown
 
     def next_state(self, state: State) -> dict[str, Any]:
         """A wait of 0 ends the execution."""
@@ -42,6 +42,6 @@ class Relay:
 
     def _hand_on(self, ids: State, leg: State) -> None:
         number = leg["number"] + 1
-        if self.claim(f"{leg['timer']}#{number}", leg["baton"]):
+        if self.is_first(f"{leg['timer']}#{number}", leg["baton"]):
             wait_seconds = max(0, math.ceil(leg["due_at"] - self.timer.now()))
             self.timer.start(leg["timer"], ids["request_id"], ids["step"], wait_seconds, leg=number)

@@ -11,7 +11,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
-from phoneconfirm.rules.limits import HOUR, Limit, Quota
+from phoneconfirm.rules.limits import HOUR, Quota
+from phoneconfirm.rules.request import Limit
 
 # A ceiling is cut into this many blocks, or up to twice as many, so its item takes a dozen writes a second at most.
 BLOCKS = 20_000

@@ -15,6 +15,7 @@ Requirements = Annotated[
     matching(
         r"""^(\s*[A-Za-z0-9_:/.#@$-]+\s*(=\s*[^\s,="'][^,]*)?(,|$))*\s*$""",
         "must list claims as name or name=value, with commas between and no quotes",
+        is_list=True,
     ),
 ]
 Scheme = Annotated[str, matching(r"^[A-Za-z][A-Za-z0-9-]*$", "must be one word, such as Bearer or OAuth")]

@@ -2,15 +2,16 @@
 
 import re
 from dataclasses import fields
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from phoneconfirm.config.common import Common
-from phoneconfirm.config.kinds import Group, Listed, OptionalBaseUrl, Positive, Seconds, matching
-from phoneconfirm.config.providers import Addresses, SmsProvider
-from phoneconfirm.providers.registry import FALLBACK_ROUTE, PROVIDER_OF, routes_of
-from phoneconfirm.rules.policy import Policy, Route, Routing
+from phoneconfirm.config.kinds import BaseUrl, Group, Listed, OptionalBaseUrl, Positive, Seconds, matching
+from phoneconfirm.providers import smsaero, smsc, smsru, ucaller
+from phoneconfirm.providers.description import Provider
+from phoneconfirm.providers.registry import BUILT_IN, Registry
+from phoneconfirm.rules.policy import Policy, Routing
 from phoneconfirm.rules.request import Channel
 from phoneconfirm.rules.sms_text import DEFAULT_TEMPLATE, PLACEHOLDER, SmsText
 
@@ -22,9 +23,6 @@ _RULE = "must be like route=4.50,route=7, with a dot before the kopecks"
 def _well_formed(text: str) -> str:
     if not re.fullmatch(_LIST, text):
         raise ValueError(_RULE)
-    routes = [route for route, _ in re.findall(_PRICE, text)]
-    if len(set(routes) & PROVIDER_OF.keys()) < len(routes):
-        raise ValueError(f"must name routes, each once: {', '.join(PROVIDER_OF)}")
     return text
 
 
@@ -34,7 +32,7 @@ class Outcomes(Group):
         description="`healthy` puts a route that lately confirms almost nobody after the others. "
         "`cheapest` also sorts the healthy ones by roubles a confirmation.",
     )
-    list_prices: Annotated[str, matching(_LIST, _RULE), BeforeValidator(_well_formed)] = Field(
+    list_prices: Annotated[str, matching(_LIST, _RULE, is_list=True), BeforeValidator(_well_formed)] = Field(
         "", description="Roubles for a message whose provider gives no price, as `route=4.50,route=7`."
     )
     outcomes_days: int = Field(90, ge=1, le=1830, description="How long the report's figures are kept.")
@@ -98,7 +96,7 @@ class Channels(Group):
     channels: Annotated[tuple[Channel, ...], Listed] = Field(
         (Channel.SIM_PUSH, Channel.CALL, Channel.SMS), description="The channels that run, in order."
     )
-    sms_providers: Annotated[tuple[SmsProvider, ...], Listed] = Field(
+    sms_providers: Annotated[tuple[str, ...], Listed] = Field(
         ("smsru",), description="The providers of the `sms` channel, in order. The next is tried when one refuses."
     )
     call_mode: Literal["flash", "voice", "mix"] = Field(
@@ -134,7 +132,15 @@ class Channels(Group):
         return self
 
 
-class Providers(Addresses, Group):
+def _address_of(provider: Provider) -> Any:
+    return Field(provider.default_url, description=f"{provider.name}'s base address.")
+
+
+class Providers(Group):
+    sms_aero_url: BaseUrl = _address_of(smsaero.PROVIDER)
+    ucaller_url: BaseUrl = _address_of(ucaller.PROVIDER)
+    sms_ru_url: BaseUrl = _address_of(smsru.PROVIDER)
+    smsc_url: BaseUrl = _address_of(smsc.PROVIDER)
     provider_timeout_seconds: int = Field(4, ge=1, le=20, description="The longest wait for a provider's answer.")
     callback_base_url: OptionalBaseUrl = Field(
         "",
@@ -145,15 +151,28 @@ class Providers(Addresses, Group):
 
 class CascadeParameters(Providers, Outcomes, Channels, Limits, Timers, Common):
     @property
+    def registry(self) -> Registry:
+        return BUILT_IN
+
+    @property
     def policy(self) -> Policy:
         """A field of the policy takes the parameter of its name."""
-        providers = {channel: routes_of(channel) for channel in Channel} | {Channel.SMS: self.sms_providers}
-        routes = tuple(Route(channel, provider) for channel in self.channels for provider in providers[channel])
+        registry = self.registry
+        chosen = {channel: registry.starting(channel) for channel in Channel} | {Channel.SMS: self.sms_providers}
         shared = {field.name for field in fields(Policy)} & type(self).model_fields.keys()
         return Policy(
-            routes=routes,
-            fallback_provider=FALLBACK_ROUTE,
-            paces={route: provider.pace for route, provider in PROVIDER_OF.items()},
+            routes=tuple(registry.routes[name] for channel in self.channels for name in chosen[channel]),
+            known_routes=registry.routes,
+            paces={route: provider.pace for route, provider in registry.provider_of.items()},
             prices=self.prices,
             **self.model_dump(include=shared),
         )
+
+    @model_validator(mode="after")
+    def _routes_exist(self) -> Self:
+        routes, by_sms = self.registry.routes, self.registry.starting(Channel.SMS)
+        if not set(self.sms_providers) <= set(by_sms):
+            raise ValueError(f"SmsProviders must list only these: {', '.join(by_sms)}")
+        if len(self.prices.keys() & routes) < self.list_prices.count("="):
+            raise ValueError(f"ListPrices must name routes, each once: {', '.join(routes)}")
+        return self

@@ -51,7 +51,7 @@ class Parameter:
     @property
     def is_list(self) -> bool:
         """Whether its value is several, with commas between."""
-        return self.kind == "array" or "commas" in self.schema["description"]
+        return self.kind == "array" or bool(self.schema.get("is_list"))
 
     @property
     def choices(self) -> list[Any]:

@@ -45,9 +45,9 @@ class Group(BaseModel):
         return []
 
 
-def matching(pattern: str, rule: str) -> Any:
-    """`rule` says the pattern in words, starting with "must"."""
-    return Field(pattern=pattern, json_schema_extra={"rule": rule})
+def matching(pattern: str, rule: str, *, is_list: bool = False) -> Any:
+    """`rule` says the pattern in words, starting with "must". A file may give a list as a YAML sequence."""
+    return Field(pattern=pattern, json_schema_extra={"rule": rule, "is_list": is_list})
 
 
 def _names(value: object) -> object:

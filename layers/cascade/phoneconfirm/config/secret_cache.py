@@ -6,13 +6,16 @@ None is read at start-up, so none is in a snapshot.
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Generic
+from typing import TYPE_CHECKING, Generic
 
 from phoneconfirm import trace
 from phoneconfirm.config.secret_parsing import Content, parse
 from phoneconfirm.config.secrets import HashSecret, ProvidersSecret
 from phoneconfirm.keyring import Keyring
 from phoneconfirm.ports import Clock, Unavailable
+
+if TYPE_CHECKING:
+    from phoneconfirm.providers.registry import Registry
 
 MAX_AGE_SECONDS = 300
 # Also the soonest that a caller can force a new reading, so that no flood of calls becomes one of readings.
@@ -22,8 +25,10 @@ RETRY_SECONDS = 5
 class SecretCache(Generic[Content]):
     """Keeps its last good value while `read` raises Unavailable, or gives a text of which nothing can be used."""
 
-    def __init__(self, read: Callable[[], str], model: type[Content], clock: Clock = time) -> None:
-        self._read_text, self._model, self._clock = read, model, clock
+    def __init__(
+        self, read: Callable[[], str], model: type[Content], clock: Clock = time, registry: "Registry | None" = None
+    ) -> None:
+        self._read_text, self._model, self._clock, self._registry = read, model, clock, registry
         self._value: Content | None = None
         self._stale_at = 0.0
         self._may_force_at = 0.0
@@ -45,7 +50,7 @@ class SecretCache(Generic[Content]):
         return self._value
 
     def _read(self) -> Content:
-        parsed = parse(self._read_text(), self._model)
+        parsed = parse(self._read_text(), self._model, self._registry)
         for problem in parsed.problems:
             trace.event(f"{self._model.__name__}: {problem.text}")
         return parsed.content

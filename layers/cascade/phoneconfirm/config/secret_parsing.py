@@ -5,13 +5,16 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator
-from typing import Generic, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
 from pydantic import ValidationError
 
 from phoneconfirm.config.problems import describe
 from phoneconfirm.config.secrets import KeySecret, ListedNumber, Secret
 from phoneconfirm.ports import Unavailable
+
+if TYPE_CHECKING:
+    from phoneconfirm.providers.registry import Registry
 
 Content = TypeVar("Content", bound=Secret)
 
@@ -60,12 +63,12 @@ class JsonObject(dict[str, object]):
         return [name for name, count in Counter(visible(name) for name, _ in self.pairs).items() if count > 1]
 
 
-def parse(text: str, model: type[Content]) -> Parsed[Content]:
-    written = read_object(text, model)
-    problems = list(_problems_of_names(written, model))
+def parse(text: str, model: type[Content], registry: "Registry | None" = None) -> Parsed[Content]:
+    written, known = read_object(text, model), model.field_names(registry)
+    problems = list(_problems_of_names(written, known))
     usable = {}
     for name, value in written.items():
-        if name in model.model_fields and (kept := _usable(name, value, model, problems)) is not None:
+        if name in known and (kept := _usable(name, value, model, problems)) is not None:
             usable[name] = kept
     try:
         content = model.model_validate(usable)
@@ -74,7 +77,7 @@ def parse(text: str, model: type[Content]) -> Parsed[Content]:
     if isinstance(content, KeySecret) and len(content.keys) == 1 and getattr(content, name := content.previous_field):
         rule = f"must be empty, or an earlier key of {content.shortest} characters or more"
         problems.append(Problem(name, f"{name} is ignored: it {rule}"))
-    return Parsed(content, problems, written.keys() - model.model_fields.keys())
+    return Parsed(content, problems, written.keys() - known)
 
 
 def read_object(text: str, model: type[Secret]) -> JsonObject:
@@ -105,12 +108,12 @@ def _read_json(text: str) -> object:
         raise ValueError("it is nested too deeply") from None
 
 
-def _problems_of_names(written: JsonObject, model: type[Secret]) -> Iterator[Problem]:
+def _problems_of_names(written: JsonObject, known: list[str]) -> Iterator[Problem]:
     for name in written.repeated:
-        if name in model.model_fields:
+        if name in known:
             yield Problem(name, f"{name} is given more than once, and only the last counts: keep one")
     for spelled, _ in written.pairs:
-        if (name := visible(spelled)) != spelled and name in model.model_fields:
+        if (name := visible(spelled)) != spelled and name in known:
             yield Problem(name, f"the name {name} has a space or an invisible character: retype it", is_loss=False)
 
 

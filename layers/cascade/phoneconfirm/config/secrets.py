@@ -2,14 +2,17 @@
 
 import hmac
 import json
+from collections.abc import Mapping
 from datetime import UTC, date, datetime
 from typing import TYPE_CHECKING, Annotated, ClassVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, create_model
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from phoneconfirm.keyring import Keyring, digest
-from phoneconfirm.providers.registry import PROVIDERS
 from phoneconfirm.rules.typed_input import parse_code, parse_phone
+
+if TYPE_CHECKING:
+    from phoneconfirm.providers.registry import Registry
 
 
 class Secret(BaseModel):
@@ -18,6 +21,11 @@ class Secret(BaseModel):
 
     # Another party issued the values, so a mark that came with pasting can't belong to them.
     is_pasted: ClassVar[bool] = True
+
+    @classmethod
+    def field_names(cls, registry: "Registry | None" = None) -> list[str]:
+        """Without a registry, for the built-in providers."""
+        return list(cls.model_fields)
 
     def __repr_args__(self) -> list[tuple[str, object]]:
         return []
@@ -42,20 +50,18 @@ def _list_or_its_json(value: object) -> object:
         raise ValueError("must be a JSON list") from None
 
 
-if TYPE_CHECKING:
-    from phoneconfirm.released_fields import Credentials as _Credentials
-else:
-    _Credentials = create_model(
-        "Credentials",
-        __base__=Secret,
-        **{field.name: (str, "") for provider in PROVIDERS for field in provider.secret_fields},
-    )
+class ProvidersSecret(Secret):
+    """It has the fields that the providers name. One whose fields are empty refuses every send."""
 
-
-class ProvidersSecret(_Credentials, Secret):
-    """A provider whose fields are empty refuses every send, and the cascade goes on without it."""
+    model_config = ConfigDict(extra="allow")
 
     test_numbers: Annotated[tuple[ListedNumber, ...], BeforeValidator(_list_or_its_json)] = ()
+
+    @classmethod
+    def field_names(cls, registry: "Registry | None" = None) -> list[str]:
+        from phoneconfirm.providers.registry import BUILT_IN  # the functions that send nothing start without it
+
+        return list(dict.fromkeys([*(registry or BUILT_IN).secret_fields, *cls.model_fields]))
 
 
 class AuthSecret(Secret):
@@ -126,7 +132,7 @@ class BackendSecret(KeySecret):
         return any(hmac.compare_digest(digest(key), digest(offered)) for key in self.keys)
 
 
-# By the name of the stack's output that leads to each.
+# By their names. On AWS, an output and a variable of that name lead to each.
 SECRETS: dict[str, type[Secret]] = {
     "ProvidersSecretId": ProvidersSecret,
     "AuthSecretId": AuthSecret,
@@ -135,3 +141,7 @@ SECRETS: dict[str, type[Secret]] = {
     "SupportSecretId": SupportSecret,
     "DeskSecretId": DeskSecret,
 }
+
+
+def name_of(secret: type[Secret], names: Mapping[str, type[Secret]] = SECRETS) -> str:
+    return next(name for name, model in names.items() if issubclass(secret, model))

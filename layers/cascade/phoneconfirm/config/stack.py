@@ -28,13 +28,17 @@ class Functions(Group):
     vpc_subnet_ids: Annotated[
         str,
         matching(
-            r"^(subnet-[0-9a-f]+(,subnet-[0-9a-f]+)*)?$", "must list subnet ids, with commas and no spaces between"
+            r"^(subnet-[0-9a-f]+(,subnet-[0-9a-f]+)*)?$",
+            "must list subnet ids, with commas and no spaces between",
+            is_list=True,
         ),
     ] = Field("", description="Private subnets behind a NAT gateway, with commas between, for a fixed source address.")
     vpc_security_group_ids: Annotated[
         str,
         matching(
-            r"^(sg-[0-9a-f]+(,sg-[0-9a-f]+)*)?$", "must list security group ids, with commas and no spaces between"
+            r"^(sg-[0-9a-f]+(,sg-[0-9a-f]+)*)?$",
+            "must list security group ids, with commas and no spaces between",
+            is_list=True,
         ),
     ] = Field("", description="The functions' security groups in those subnets, with commas between.")
 

@@ -127,9 +127,7 @@ def _by_route(counts: Counts, policy: Policy) -> dict[str, Mapping[str, MessageC
     for name, count in sorted(counts.messages.items()):
         route, operator = split_scope(name)
         rows[route][operator] = count
-    names = []
-    for each in policy.routes:
-        names += [each.provider, policy.fallback_provider] if each.channel == "sim-push" else [each.provider]
+    names = [each.provider for route in policy.routes for each in route.with_fallback]
     return {route: rows[route] for route in (*names, *rows) if route in rows}
 
 

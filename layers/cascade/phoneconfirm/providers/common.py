@@ -12,7 +12,7 @@ from phoneconfirm.rules.causes import Cause
 from phoneconfirm.rules.request import Blame, Failure, Report, State
 from phoneconfirm.web import Reply, Web, WebError
 
-SecretSource = Callable[[], object]  # gives the providers secret, which has an attribute for each SecretField
+SecretSource = Callable[[], object]  # gives the providers secret, with an attribute for each field that is set
 
 # Without a lifetime, a phone that was switched off gets a long-dead code up to a day later.
 SMS_LIFETIME_HOURS = 1
@@ -59,10 +59,15 @@ class Adapter:
         self._secret = secret
 
     def _credential(self, field: SecretField) -> str:
-        value: str = getattr(self._secret(), field.name)
+        value: str = getattr(self._secret(), field.name, "")
         if field.required:
             require(**{field.name: value})
         return value
+
+
+def taken(ref: str | None, *, price: float | None = None, failure: Failure | None = None) -> Report:
+    """The provider has the message. With a failure, it went out and has already failed."""
+    return Report(State.FAILED if failure else State.PENDING, failure, ref, price)
 
 
 def refusal(failure: Failure) -> ProviderError:

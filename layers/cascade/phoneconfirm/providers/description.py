@@ -1,15 +1,12 @@
-"""What an adapter's module says of its provider. Settings, secrets and every tool are made from this."""
+"""What an adapter's module says of its provider. The service and every tool go by this."""
 
 from collections.abc import Callable, Mapping
 from types import MappingProxyType
 from typing import NamedTuple
 
-from phoneconfirm.ports import Provider
+from phoneconfirm.ports import Sender
 from phoneconfirm.rules.causes import Cause
-from phoneconfirm.rules.policy import Pace
-from phoneconfirm.rules.request import Channel
-
-_LABELS = {Channel.SIM_PUSH: "Push", Channel.CALL: "Call", Channel.SMS: "SMS"}
+from phoneconfirm.rules.policy import Pace, Route
 
 
 class SecretField(NamedTuple):
@@ -20,27 +17,14 @@ class SecretField(NamedTuple):
     example: str = ""  # for the local stack, where a random key would not do
 
 
-class Service(NamedTuple):
-    """One kind of message that a provider sends."""
-
-    route: str  # its name in stored requests, in metrics and in SmsProviders, so it never changes
-    channel: Channel
-    adapter: Callable[..., Provider]  # takes the web, the base address, the secret, and then the `options`
-    options: tuple[str, ...] = ()  # names of settings
-    is_fallback: bool = False  # it follows a push, and starts no channel
-
-    @property
-    def label(self) -> str:
-        return "Fallback SMS" if self.is_fallback else _LABELS[self.channel]
-
-
-class Description(NamedTuple):
+class Provider(NamedTuple):
     key: str  # the name of its module, and of its simulator's
     name: str  # as people know it
-    url_parameter: str
-    default_url: str
+    adapters: Mapping[Route, Callable[..., Sender]]  # each takes the web, the address, the secret and the `options`
     secret_fields: tuple[SecretField, ...]
-    services: tuple[Service, ...]
+    url_parameter: str = ""  # the setting that can put another address in place of `default_url`
+    default_url: str = ""
+    options: tuple[str, ...] = ()  # names of settings
     pace: Pace = Pace()
     remedies: Mapping[Cause, str] = MappingProxyType({})  # what is particular to it, as whole sentences
 

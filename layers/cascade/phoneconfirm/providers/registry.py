@@ -1,49 +1,45 @@
-"""Every provider there is. docs/providers.md says how to add one."""
-
-from importlib import import_module
+"""The providers that a service knows. docs/providers.md says how to add one."""
 
 from pydantic.alias_generators import to_snake
 
-from phoneconfirm.ports import Provider
+from phoneconfirm.ports import Sender
+from phoneconfirm.providers import smsaero, smsc, smsru, ucaller
 from phoneconfirm.providers.common import SecretSource
-from phoneconfirm.providers.description import Description
+from phoneconfirm.providers.description import Provider
 from phoneconfirm.rules.causes import Cause
 from phoneconfirm.rules.request import Channel
 from phoneconfirm.web import Web
 
-_MODULES = ("smsaero", "ucaller", "smsru", "smsc")
 
-PROVIDERS: tuple[Description, ...] = tuple(import_module(f"{__package__}.{name}").PROVIDER for name in _MODULES)
+class Registry:
+    def __init__(self, *providers: Provider) -> None:
+        self.providers = providers
+        self.routes = {route.provider: route for provider in providers for route in provider.adapters}
+        self.provider_of = {route.provider: provider for provider in providers for route in provider.adapters}
+        self.secret_fields = {field.name: field for provider in providers for field in provider.secret_fields}
 
-# By route.
-SERVICES = {service.route: service for provider in PROVIDERS for service in provider.services}
-PROVIDER_OF = {service.route: provider for provider in PROVIDERS for service in provider.services}
+    def starting(self, channel: Channel) -> tuple[str, ...]:
+        return tuple(name for name, route in self.routes.items() if route.channel is channel and not route.is_fallback)
 
-(FALLBACK_ROUTE,) = (route for route, service in SERVICES.items() if service.is_fallback)
+    def name(self, route: str) -> str:
+        """Its provider's. A stored request can name a route that none has, such as a test number's."""
+        return self.provider_of[route].name if route in self.provider_of else route
+
+    def remedy(self, route: str, cause: Cause | None) -> str | None:
+        return self.provider_of[route].remedies.get(cause) if cause and route in self.provider_of else None
+
+    def connect(self, web: Web, settings: object, secret: SecretSource) -> dict[str, Sender]:
+        """All of them, whatever `Channels` says: a request in flight may still be using one that was taken out."""
+        return {
+            route.provider: adapter(
+                web,
+                getattr(settings, to_snake(provider.url_parameter), provider.default_url),
+                secret,
+                *(getattr(settings, name) for name in provider.options),
+            )
+            for provider in self.providers
+            for route, adapter in provider.adapters.items()
+        }
 
 
-def routes_of(channel: Channel) -> tuple[str, ...]:
-    """Those that can start it."""
-    return tuple(route for route, service in SERVICES.items() if service.channel is channel and not service.is_fallback)
-
-
-def provider_name(provider: str) -> str:
-    """A stored request can name a route that no adapter has, such as a test number's."""
-    return PROVIDER_OF[provider].name if provider in PROVIDER_OF else provider
-
-
-def remedy(route: str, cause: Cause | None) -> str | None:
-    return PROVIDER_OF[route].remedies.get(cause) if cause and route in PROVIDER_OF else None
-
-
-def connect(web: Web, settings: object, secret: SecretSource) -> dict[str, Provider]:
-    """All of them, whatever `Channels` says: a request in flight may still be using one that was taken out."""
-    return {
-        route: service.adapter(
-            web,
-            getattr(settings, to_snake(PROVIDER_OF[route].url_parameter)),
-            secret,
-            *(getattr(settings, name) for name in service.options),
-        )
-        for route, service in SERVICES.items()
-    }
+BUILT_IN = Registry(smsaero.PROVIDER, ucaller.PROVIDER, smsru.PROVIDER, smsc.PROVIDER)

@@ -3,7 +3,7 @@
 from base64 import b64encode
 from dataclasses import replace
 
-from phoneconfirm.ports import Order, ProviderError, Receipt
+from phoneconfirm.ports import Order, ProviderError
 from phoneconfirm.providers.common import (
     BAD_CREDENTIALS,
     BAD_NUMBER,
@@ -23,12 +23,14 @@ from phoneconfirm.providers.common import (
     ref_from,
     refusal,
     report_on,
+    taken,
     temporary,
     unexplained,
 )
-from phoneconfirm.providers.description import Description, SecretField, Service
+from phoneconfirm.providers.description import Provider, SecretField
 from phoneconfirm.providers.replies import Fields, read_fields, read_integer, read_text
 from phoneconfirm.rules.causes import Cause
+from phoneconfirm.rules.policy import Route
 from phoneconfirm.rules.request import Channel, Failure, Report, State, Verdict
 
 _EMAIL = SecretField("smsaero_email", example="local@example.com")
@@ -76,9 +78,9 @@ class _SmsAero(Adapter):
 class SmsAeroPush(_SmsAero):
     """The provider may follow its push with an SMS. It then makes the code, and only it can judge one."""
 
-    def send(self, order: Order, timeout: float) -> str:
+    def send(self, order: Order, timeout: float) -> Report:
         fields = {"number": order.phone, "sign": self._credential(_PUSH_SIGN), "callbackUrl": order.callback_url}
-        return _receipt(self._call("mobile-id/send", fields, timeout))
+        return _taken(self._call("mobile-id/send", fields, timeout))
 
     def status(self, ref: str, phone: str, timeout: float) -> Report:
         push = self._call("mobile-id/status", {"id": int(ref)}, timeout)
@@ -105,31 +107,30 @@ class SmsAeroPush(_SmsAero):
 
 
 class SmsAeroSms(_SmsAero):
-    def send(self, order: Order, timeout: float) -> str:
+    def send(self, order: Order, timeout: float) -> Report:
         sign = self._credential(_SMS_SIGN) or SHARED_SMS_SIGN
-        return _receipt(self._call("sms/send", {"number": order.phone, "text": order.text, "sign": sign}, timeout))
+        return _taken(self._call("sms/send", {"number": order.phone, "text": order.text, "sign": sign}, timeout))
 
     def status(self, ref: str, phone: str, timeout: float) -> Report:
         sms = self._call("sms/status", {"id": int(ref)}, timeout)
         return report_on(read_integer(sms.get("status")), _SMS_DELIVERED, _SMS_FAILED, sms.get("cost"))
 
 
-PROVIDER = Description(
+_SMS = Route(Channel.SIM_PUSH, "smsaero-sms", is_fallback=True)
+_PUSH = Route(Channel.SIM_PUSH, "smsaero-push", carries_code=False, calls_back=True, fallback=_SMS)
+PROVIDER = Provider(
     key="smsaero",
     name="SMS Aero",
     url_parameter="SmsAeroUrl",
     default_url="https://gate.smsaero.ru/v2",
     secret_fields=(_EMAIL, _API_KEY, _PUSH_SIGN, _SMS_SIGN),
-    services=(
-        Service("smsaero-push", Channel.SIM_PUSH, SmsAeroPush),
-        Service("smsaero-sms", Channel.SIM_PUSH, SmsAeroSms, is_fallback=True),
-    ),
+    adapters={_PUSH: SmsAeroPush, _SMS: SmsAeroSms},
     remedies={Cause.SENDER: "A push needs the sign of an approved site, which can differ from the SMS sender name."},
 )
 
 
-def _receipt(message: Fields) -> Receipt:
-    return Receipt(ref_from(message.get("id"), NUMERIC_ID), price=price_from(message.get("cost")))
+def _taken(message: Fields) -> Report:
+    return taken(ref_from(message.get("id"), NUMERIC_ID), price=price_from(message.get("cost")))
 
 
 def _push_report(status: int | None, push: Fields) -> Report:

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from phoneconfirm.ports import Order, Receipt
+from phoneconfirm.ports import Order
 from phoneconfirm.providers.common import (
     BAD_NUMBER,
     BAD_REQUEST,
@@ -26,13 +26,14 @@ from phoneconfirm.providers.common import (
     ref_from,
     refusal,
     report_on,
+    taken,
     temporary,
     unexplained,
 )
-from phoneconfirm.providers.description import Description, SecretField, Service
+from phoneconfirm.providers.description import Provider, SecretField
 from phoneconfirm.providers.replies import Fields, read_amount, read_integer, read_text
 from phoneconfirm.rules.causes import Cause
-from phoneconfirm.rules.policy import Pace
+from phoneconfirm.rules.policy import Pace, Route
 from phoneconfirm.rules.request import Channel, Failure, Report
 
 _API_KEY = SecretField("smsc_api_key")
@@ -86,7 +87,7 @@ _CAUSES: dict[int | None, Failure] = {
 class Smsc(Adapter):
     repeats_safely = False  # `id` only labels a message: a repeated one is sent again
 
-    def send(self, order: Order, timeout: float) -> str:
+    def send(self, order: Order, timeout: float) -> Report:
         fields = {
             "phones": f"+{order.phone}",  # the plus keeps the provider from "correcting" the number
             "mes": order.text,
@@ -97,7 +98,7 @@ class Smsc(Adapter):
             "cost": 2,  # send, and give the price; 1 would give the price and send nothing
         }
         sms = self._call("send.php", {name: value for name, value in fields.items() if value}, timeout)
-        return Receipt(ref_from(sms.get("id"), TEXT_ID), price=price_from(sms.get("cost")))
+        return taken(ref_from(sms.get("id"), TEXT_ID), price=price_from(sms.get("cost")))
 
     def status(self, ref: str, phone: str, timeout: float) -> Report:
         # `all` adds the price, and with it the text and so the code: this reply must never be logged.
@@ -129,13 +130,13 @@ class Smsc(Adapter):
         return reply
 
 
-PROVIDER = Description(
+PROVIDER = Provider(
     key="smsc",
     name="SMSC",
     url_parameter="SmscUrl",
     default_url="https://smsc.ru/sys",
     secret_fields=(_API_KEY, _SENDER),
-    services=(Service("smsc", Channel.SMS, Smsc),),
+    adapters={Route(Channel.SMS, "smsc"): Smsc},
     # It allows five status calls a minute for a message, five at once, and five failed logins in half an hour.
     pace=Pace(poll_seconds=15, polls_at_once=5, rest_seconds=600),
     remedies={

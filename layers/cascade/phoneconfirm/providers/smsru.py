@@ -26,12 +26,14 @@ from phoneconfirm.providers.common import (
     ours,
     ref_from,
     report_on,
+    taken,
     temporary,
     unexplained,
 )
-from phoneconfirm.providers.description import Description, SecretField, Service
+from phoneconfirm.providers.description import Provider, SecretField
 from phoneconfirm.providers.replies import Fields, read_fields, read_integer
 from phoneconfirm.rules.causes import Cause
+from phoneconfirm.rules.policy import Route
 from phoneconfirm.rules.request import Channel, Report
 
 _API_ID = SecretField("smsru_api_id")
@@ -76,7 +78,7 @@ _ERRORS = ErrorCodes(
 
 
 class SmsRu(Adapter):
-    def send(self, order: Order, timeout: float) -> str:
+    def send(self, order: Order, timeout: float) -> Report:
         fields = {"to": order.phone, "msg": order.text, "ttl": SMS_LIFETIME_HOURS * 60}
         if sender := self._credential(_SENDER):
             fields["from"] = sender
@@ -86,7 +88,7 @@ class SmsRu(Adapter):
         sms = _entry(self._call("sms/send", fields, timeout), order.phone)
         if sms.get("status") != "OK":
             raise _ERRORS.error(sms.get("status_code"))
-        return ref_from(sms.get("sms_id"), TEXT_ID)
+        return taken(ref_from(sms.get("sms_id"), TEXT_ID))
 
     def status(self, ref: str, phone: str, timeout: float) -> Report:
         sms = _entry(self._call("sms/status", {"sms_id": ref}, timeout), ref)
@@ -108,13 +110,13 @@ class SmsRu(Adapter):
         return reply
 
 
-PROVIDER = Description(
+PROVIDER = Provider(
     key="smsru",
     name="SMS.RU",
     url_parameter="SmsRuUrl",
     default_url="https://sms.ru",
     secret_fields=(_API_ID, _SENDER),
-    services=(Service("smsru", Channel.SMS, SmsRu),),
+    adapters={Route(Channel.SMS, "smsru"): SmsRu},
     remedies={
         Cause.SENDER: "Get an alphabetic sender name approved: without one, every SMS is refused.",
         Cause.USER_ADDRESS: "Ask the user to switch the VPN off and start again.",

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from phoneconfirm.ports import Order, Receipt
+from phoneconfirm.ports import Order
 from phoneconfirm.providers.common import (
     BAD_CREDENTIALS,
     BAD_NUMBER,
@@ -23,12 +23,14 @@ from phoneconfirm.providers.common import (
     ref_from,
     refusal,
     report_on,
+    taken,
     temporary,
     unexplained,
 )
-from phoneconfirm.providers.description import Description, SecretField, Service
+from phoneconfirm.providers.description import Provider, SecretField
 from phoneconfirm.providers.replies import Fields, read_integer
 from phoneconfirm.rules.causes import Cause
+from phoneconfirm.rules.policy import Route
 from phoneconfirm.rules.request import Channel, Report
 from phoneconfirm.web import Web
 
@@ -69,12 +71,12 @@ class Ucaller(Adapter):
         super().__init__(web, base_url, secret)
         self._mode_fields: Fields = {} if mode == "flash" else {mode: True}
 
-    def send(self, order: Order, timeout: float) -> str:
+    def send(self, order: Order, timeout: float) -> Report:
         # The code goes as a string, to keep its leading zeros.
         fields = {"phone": int(order.phone), "code": order.code, "unique": order.key, **self._mode_fields}
         call = self._call("initCall", fields, timeout)
         # With an id, the call exists even when `status` is false, and may be paid for.
-        return Receipt(ref_from(call.get("ucaller_id"), NUMERIC_ID), failure=None if call["status"] else _NOT_REACHED)
+        return taken(ref_from(call.get("ucaller_id"), NUMERIC_ID), failure=None if call["status"] else _NOT_REACHED)
 
     def status(self, ref: str, phone: str, timeout: float) -> Report:
         call = self._call("getInfo", {"uid": int(ref)}, timeout)
@@ -102,13 +104,14 @@ class Ucaller(Adapter):
         return token
 
 
-PROVIDER = Description(
+PROVIDER = Provider(
     key="ucaller",
     name="uCaller",
     url_parameter="UcallerUrl",
     default_url="https://api.ucaller.ru/v1.0",
     secret_fields=(_SERVICE_ID, _KEY),
-    services=(Service("ucaller", Channel.CALL, Ucaller, options=("call_mode",)),),
+    adapters={Route(Channel.CALL, "ucaller", is_instant=True): Ucaller},
+    options=("call_mode",),
     remedies={
         Cause.OUR_ADDRESS: "If the service has an IP allow-list, the functions need a fixed outgoing address.",
         Cause.NUMBER_LIMIT: "A number takes 4 calls a minute and 30 a day; past that it is blocked for 10 hours.",

@@ -15,19 +15,29 @@ def erase_request(request: Request, now: float) -> Request:
     """
     if request.erased:
         return request
-    return Request(
-        id=request.id,
+    sends = tuple(map(_without_references, request.sends))
+    return replace(
+        tombstone(request.id, now),
         version=request.version,
+        test=request.test,
+        created_at=request.created_at,
+        sends=sends,
+    )
+
+
+def tombstone(request_id: str, now: float) -> Request:
+    """A request that holds nothing, and has ended."""
+    return Request(
+        id=request_id,
+        version=1,
         phone="",
         number_key="",
         owner="",
         address="",
         callback_base="",
-        test=request.test,
-        created_at=request.created_at,
+        created_at=now,
         expires_at=0,
         kept_until=now + HOUR,
-        sends=tuple(map(_without_references, request.sends)),
     )
 
 

@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from phoneconfirm.rules.policy import Policy
-from phoneconfirm.rules.request import DAY, Request, Signature
-from phoneconfirm.rules.request import Limit as Limit
+from phoneconfirm.rules.request import DAY, Limit, Request, Signature
 
 HOUR = 60 * 60
 MOST_LET_IN = 5  # each is one more read for `resume`
@@ -108,6 +107,11 @@ def spend(
         kept_until=max(ledger.kept_until, now + DAY),
     )
     return spent, None
+
+
+def follow(ledger: Ledger, request: Request, *, by_service: bool) -> tuple[Ledger, Refusal | None]:
+    """A fallback shares its send's three attempts, so the number's allowance does not count it."""
+    return ledger, Refusal(Limit.NEWER_REQUEST) if by_service and ledger.has_newer_than(request) else None
 
 
 def _sends_by_caller(shares: tuple[Share, ...], caller: Share) -> int:

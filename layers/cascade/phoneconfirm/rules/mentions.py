@@ -11,6 +11,11 @@ _NUMBER = re.compile(r"(?<!\d)(?:(?:\+ *|00|810)?7 *|8 *)?(9(?: *\d){9})(?!\d)",
 _MARKS = {"Pc", "Pd", "Ps", "Pe", "Cf", "Mn"}
 # Or "ticket 95 24.12.2026" would read as a number.
 _DATE = re.compile(r"(?<![\d.])[0-3]\d\.[01]\d\.20\d\d(?!\.?\d)")
+# A UUID, or a run of 16 hexadecimal digits or more with a letter in it. A shorter one may be a number and a word.
+_HEXADECIMAL_ID = re.compile(
+    r"(?<![0-9a-f])(?:[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}|(?=\d*[a-f])[0-9a-f]{16,})(?![0-9a-f])",
+    re.ASCII | re.IGNORECASE,
+)
 
 
 def numbers_in(text: str) -> list[str]:
@@ -26,7 +31,8 @@ def without_numbers(text: str) -> str:
 
 def _plain(text: str) -> str:
     """Digits become ASCII ones, and what is written between digits a space. Each character keeps its place."""
-    text = _DATE.sub(lambda date: "x" * len(date[0]), text)
+    for other in (_DATE, _HEXADECIMAL_ID):
+        text = other.sub(lambda found: "x" * len(found[0]), text)
     return "".join(_plain_character(unicodedata.normalize("NFKC", char)[0]) for char in text)
 
 

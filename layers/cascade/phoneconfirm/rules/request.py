@@ -1,8 +1,8 @@
 """A request and its parts. Times are seconds since the epoch.
 
-A request holds sends, one for each channel started. A send holds a message, which is what a provider is paid
-for; SIM-Push may add a second one, our fallback SMS. These classes are also the stored format, so a field may
-be added, with a default, but never renamed or removed.
+A request holds sends, one for each channel started. A send holds a message, which is what a provider is paid for, and
+perhaps a fallback that followed it. These classes are also the stored format, so a field may be added, with a default,
+but never renamed or removed.
 """
 
 from dataclasses import dataclass
@@ -95,7 +95,7 @@ class Message:
     sent_at: float
     state: State = State.SENDING
     ref: str | None = None  # the provider's id for it
-    code_hash: str | None = None
+    code_hash: str | None = None  # without one, only the provider's word can confirm
     failure: Failure | None = None
     price: float | None = None  # in roubles, as the provider last gave it; None is unknown, and never free
     polled_at: float = 0  # kept only where the provider limits how often it is asked
@@ -103,6 +103,10 @@ class Message:
     @property
     def may_change(self) -> bool:
         return self.state in (State.PENDING, State.DECLINED, State.CODE_SENT)  # a late tap still counts
+
+    @property
+    def was_taken(self) -> bool:
+        return self.state not in (State.SENDING, State.UNKNOWN, State.REFUSED)
 
     @property
     def may_have_arrived(self) -> bool:
@@ -137,11 +141,12 @@ class Send:
 
     @property
     def expects_code(self) -> bool:
-        return self.channel is not Channel.SIM_PUSH or self.provider_holds_code or self.fallback is not None
+        return self.provider_holds_code or self.messages[-1].code_hash is not None
 
     @property
-    def push_may_pass(self) -> bool:
-        return self.channel is Channel.SIM_PUSH and self.message.may_change
+    def may_pass(self) -> bool:
+        """Its provider may yet say that the number is confirmed."""
+        return self.message.code_hash is None and self.message.may_change
 
     @property
     def code_is_out(self) -> bool:
@@ -150,8 +155,8 @@ class Send:
     @property
     def our_code_hash(self) -> str | None:
         """The hash of the code that we sent, if the user can have it."""
-        carrier = self.messages[-1]
-        return carrier.code_hash if carrier.may_have_arrived else None
+        last = self.messages[-1]
+        return last.code_hash if last.may_have_arrived else None
 
     @property
     def is_in_flight(self) -> bool:
@@ -163,7 +168,7 @@ class Send:
         if self.provider_holds_code:
             return False
         state = self.messages[-1].state
-        # A push whose id we never learned can't be asked about, whether or not it arrived.
+        # A message with no code, whose id we never learned, can't be asked about, whether or not it arrived.
         return state in (State.FAILED, State.REFUSED) or (state is State.UNKNOWN and not self.expects_code)
 
     @property
@@ -248,7 +253,7 @@ class Request:
     one_code: OneCode | None = None
     order: tuple[str, ...] = ()  # the providers, where routing gave another order than the configured one
     sends: tuple[Send, ...] = ()
-    claim: Lease | None = None
+    claim: Lease | None = None  # read as `lease`
     answered_at: float = 0  # the last `ok` from `confirm`
     stranded_at: float | None = None  # when nothing more could be sent, which leaves support
     stranded_by: Limit | None = None  # the limit that it met, if channels were still left
@@ -268,16 +273,25 @@ class Request:
         return next((send for send in reversed(self.sends) if send.message.state is not State.REFUSED), None)
 
     @property
-    def carriers(self) -> list[tuple[Send, Message]]:
+    def coded_messages(self) -> list[tuple[Send, Message]]:
         """The messages that a provider has taken, or may have, with a code of ours. The newest is first."""
         messages = ((send, message) for send in reversed(self.sends) for message in reversed(send.messages))
         unsent = (State.SENDING, State.REFUSED)
         return [(send, message) for send, message in messages if message.code_hash and message.state not in unsent]
 
     @property
-    def held_claim(self) -> Lease:
-        assert self.claim, "only the caller that has just taken the claim asks for it"
+    def lease(self) -> Lease | None:
         return self.claim
+
+    @property
+    def held_lease(self) -> Lease:
+        assert self.lease, "only the caller that has just taken the lease asks for it"
+        return self.lease
+
+    def sent_under(self, lease: Lease) -> Send | None:
+        """The send that a lease has brought about, if it can still succeed."""
+        send = self.current
+        return send if send and send.step >= lease.first_step and not send.failed else None
 
     def is_pending(self, now: float) -> bool:
         return self.confirmation is None and now < self.expires_at

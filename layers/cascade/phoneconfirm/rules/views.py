@@ -61,19 +61,13 @@ def started(request: Request, policy: Policy, now: float) -> Started:
     )
 
 
-def new_send(request: Request, claim: Lease) -> Send | None:
-    """The send that a claim has brought about, if it can still succeed."""
-    send = request.current
-    return send if send and send.step >= claim.first_step and not send.failed else None
-
-
-def after_sending(request: Request, claim: Lease, limit: Limit | None, policy: Policy, now: float) -> ConfirmAnswer:
+def sent(request: Request, lease: Lease, limit: Limit | None, policy: Policy, now: float) -> ConfirmAnswer:
     """The answer to a `confirm` that has tried to start a channel, and may have met a limit."""
-    if now >= request.expires_at:
-        return Error.EXPIRED
-    if request.confirmation or new_send(request, claim):
-        return started(request, policy, now)
-    return stopped(request, limit, policy)
+    if request.confirmation or request.sent_under(lease):
+        return started(request, policy, now) if now < request.expires_at else Error.EXPIRED
+    if request.lease or (request.erased and not request.sends):
+        return ManyRequests(policy.resend_seconds)  # this call was so slow that another has taken its place
+    return stopped(request, limit, policy) if now < request.expires_at else Error.EXPIRED
 
 
 def stopped(request: Request, limit: Limit | None, policy: Policy) -> ConfirmAnswer:

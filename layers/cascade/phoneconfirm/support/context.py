@@ -47,6 +47,13 @@ class SupportContext:
     clock: Clock = time
     books: Oversight | None = None
 
+    @classmethod
+    def over(cls, storage: Storage, policy: Policy, keyring: Keyring, books: Oversight | None, clock: Clock) -> Self:
+        requests, ledgers, index = storage.requests(), storage.ledgers(), storage.index()
+        return cls(
+            policy=policy, requests=requests, ledgers=ledgers, index=index, keyring=keyring, clock=clock, books=books
+        )
+
     @property
     def needed_books(self) -> Oversight:
         if self.books is None:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from enum import StrEnum
 
 from phoneconfirm.rules.outcomes import confirming_message, went_out
-from phoneconfirm.rules.request import MAX_ATTEMPTS, Channel, Limit, Message, Request, Send, State
+from phoneconfirm.rules.request import MAX_ATTEMPTS, Limit, Message, Request, Send, State
 
 
 class Situation(StrEnum):
@@ -54,7 +54,7 @@ def can_be_resumed(request: Request, now: float) -> bool:
 
 
 def is_unanswered_push(send: Send, message: Message) -> bool:
-    return message.state is State.PENDING and send.channel is Channel.SIM_PUSH and message is send.message
+    return message.state is State.PENDING and message.code_hash is None
 
 
 def wrong_codes(send: Send, message: Message) -> int:

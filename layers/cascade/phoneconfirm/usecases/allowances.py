@@ -1,4 +1,4 @@
-"""Takes from the limits before a message is sent, and gives back what no message used.
+"""The one gate before every message: it takes from the limits, and gives back what no message used.
 
 The number's ledger comes first, so that of a racing app's duplicates only one goes on to the quotas. The service's
 ceiling comes last, so that a call that anything else refuses never holds a unit of it.
@@ -14,15 +14,16 @@ from functools import partial
 
 from phoneconfirm import trace
 from phoneconfirm.keyring import Keyring
-from phoneconfirm.ports import Store
-from phoneconfirm.rules import limits
-from phoneconfirm.rules.limits import Ledger, Limit, Quota, Refusal
+from phoneconfirm.ports import Store, Unavailable
+from phoneconfirm.rules import erasure, limits
+from phoneconfirm.rules.limits import Ledger, Quota, Refusal
+from phoneconfirm.rules.policy import Route
 from phoneconfirm.rules.request import Request
 from phoneconfirm.trace import Metric
 from phoneconfirm.usecases import callers, records
 from phoneconfirm.usecases.context import Context
 
-SETTLING_SECONDS = 5  # by then a new request is stored, or its function has died
+SETTLING_SECONDS = 5  # by then a new request is stored, or its call has failed
 
 Spend = Callable[[Ledger], tuple[Ledger, Refusal | None]]
 
@@ -57,23 +58,13 @@ def for_new_request(context: Context, request: Request, ledger: Ledger | None = 
     return replace(permit, confirm_called_at=now) if isinstance(permit, Permit) else permit
 
 
-def for_send(context: Context, request: Request, *, by_service: bool) -> Permit | Refusal:
+def for_send(context: Context, request: Request, *, by_service: bool, route: Route | None = None) -> Permit | Refusal:
     now = context.clock.time()
     share = callers.share(context, request, now)
     spend = partial(limits.spend, request=request, policy=context.policy, now=now, by_service=by_service, share=share)
-    return _take(context, request, spend, now, _new_ticket())
-
-
-def for_fallback(context: Context, request: Request, *, by_service: bool) -> Permit | Refusal:
-    """The fallback SMS shares its push's three attempts, so only the ceiling counts it."""
-    if block := block_on(context, request):
-        return block
-    if by_service and _settled(context, request, _ledger(context, request)).has_newer_than(request):
-        return _refused(Refusal(Limit.NEWER_REQUEST))
-    now, ticket = context.clock.time(), _new_ticket()
-    ceiling = [limits.ceiling_quota(context.policy, now)]
-    refusal = _take_quotas(context, ceiling, ticket, now)
-    return _refused(refusal) if refusal else Permit(ticket=ticket, quotas=ceiling)
+    if route and route.is_fallback:
+        spend = partial(limits.follow, request=request, by_service=by_service)
+    return _take(context, request, spend, now, uuid.uuid4().hex)
 
 
 def block_on(context: Context, request: Request) -> Refusal | None:
@@ -81,10 +72,12 @@ def block_on(context: Context, request: Request) -> Refusal | None:
     return _refused(block) if block else None
 
 
-def give_back(context: Context, permit: Permit) -> None:
+def give_back(context: Context, permit: Permit, *, with_wait: bool = False) -> None:
+    """`with_wait` is for a request that has failed to start, and so should keep no other waiting."""
     _return_quotas(context, permit.quotas, permit.ticket)
     if permit.ledger:
-        refund = partial(limits.refund, spent_at=permit.spent_at, confirm_called_at=permit.confirm_called_at)
+        called_at = 0 if with_wait else permit.confirm_called_at
+        refund = partial(limits.refund, spent_at=permit.spent_at, confirm_called_at=called_at)
         records.change(context.ledgers, permit.ledger, refund)
 
 
@@ -119,11 +112,22 @@ def _take(
         return stop(refusal)
 
     ceiling = [] if request.test else [limits.ceiling_quota(context.policy, now)]
-    if refusal := _take_quotas(context, [*caller_quotas, *ceiling], ticket, now):
-        records.change(context.ledgers, ledger, lambda latest: limits.withdraw(latest, request, now, before))
+    spent_from = None if ledger == before else ledger
+
+    def withdraw() -> None:
+        if spent_from:
+            records.change(context.ledgers, spent_from, lambda latest: limits.withdraw(latest, request, now, before))
+
+    try:
+        refusal = _take_quotas(context, [*caller_quotas, *ceiling], ticket, now)
+    except Unavailable:
+        withdraw()
+        raise
+    if refusal:
+        withdraw()
         return _refused(refusal)
     return Permit(
-        ticket=ticket, quotas=ceiling, ledger=ledger, spent_at=now, confirm_called_at=before.confirm_called_at
+        ticket=ticket, quotas=ceiling, ledger=spent_from, spent_at=now, confirm_called_at=before.confirm_called_at
     )
 
 
@@ -138,19 +142,33 @@ def _spend(context: Context, request: Request, spend: Spend, ledger: Ledger) -> 
 
 def _settled(context: Context, request: Request, ledger: Ledger) -> Ledger:
     """Another new request may yet give its place in the ledger back. It has settled once it is stored."""
-    pauses = records.pauses(context.clock)
-    while (
-        (rival_id := ledger.newest_request_id)
-        and rival_id != request.id
-        and context.clock.time() < ledger.newest_request_at + SETTLING_SECONDS
-        and context.requests.get(rival_id) is None
-        and next(pauses, False)
-    ):
+    while (rival_id := ledger.newest_request_id) and rival_id != request.id:
+        age = context.clock.time() - ledger.newest_request_at
+        is_recent = abs(age) < max(context.policy.resend_seconds, SETTLING_SECONDS)  # clocks differ a little
+        if ledger.newest_request_at not in ledger.sends or not is_recent:
+            break
+        rival = context.requests.get(rival_id)
+        if rival or abs(age) >= SETTLING_SECONDS:
+            return ledger if request.version else _without_failed(context, ledger, rival_id, rival)
+        context.clock.sleep(records.PAUSE_SECONDS)
         ledger = _ledger(context, request)
     return ledger
 
 
+def _without_failed(context: Context, ledger: Ledger, rival_id: str, rival: Request | None) -> Ledger:
+    """A call that failed before it sent anything must not keep its own retry waiting."""
+    # It may only be slow. With a tombstone in its place it can never be stored, and so never sends.
+    rival = rival or context.requests.save(erasure.tombstone(rival_id, context.clock.time()))
+    if rival and (rival.current or rival.lease or rival.stranded_at or rival.confirmation):
+        return ledger
+    refund = partial(limits.refund, spent_at=ledger.newest_request_at, confirm_called_at=0)
+    return records.change(context.ledgers, ledger, refund)
+
+
 def _take_quotas(context: Context, quotas: Sequence[Quota], ticket: str, now: float) -> Refusal | None:
+    if take_all := getattr(context.counters, "take_all", None):
+        used_up: Quota | None = take_all(quotas, ticket) if quotas else None
+        return used_up.refusal(now) if used_up else None
     for taken, quota in enumerate(quotas):
         if not context.counters.take(quota, ticket):
             _return_quotas(context, quotas[:taken], ticket)
@@ -178,7 +196,3 @@ def _refused(refusal: Refusal) -> Refusal:
 
 def _first_ticket(request: Request) -> str:
     return uuid.UUID(request.id).hex
-
-
-def _new_ticket() -> str:
-    return uuid.uuid4().hex

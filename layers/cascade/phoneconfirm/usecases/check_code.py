@@ -30,7 +30,7 @@ def check_code(context: Context, owner: str, request_id: str, code: str) -> Ok |
 def _offer(
     context: Context, request: Request, code: str, deadline: Deadline
 ) -> tuple[Request, Ok | Error | Attempt | Job]:
-    request, unheard = _hear_of_push(context, request, deadline)
+    request, unheard = _hear_provider(context, request, deadline)
     matches = partial(codes.matches, context, request.id, code)
     verdict_seconds = 2 * context.provider_timeout_seconds + 1  # the check, and perhaps one look at the status
 
@@ -46,7 +46,7 @@ def _offer(
     return request, outcome
 
 
-def _hear_of_push(context: Context, request: Request, deadline: Deadline) -> tuple[Request, bool]:
+def _hear_provider(context: Context, request: Request, deadline: Deadline) -> tuple[Request, bool]:
     """The provider may have sent its SMS since we last asked. Also says whether it could not be asked.
 
     It is asked whatever the code is: if only wrong codes waited for it, the right one among a burst of guesses would
@@ -55,7 +55,7 @@ def _hear_of_push(context: Context, request: Request, deadline: Deadline) -> tup
     send = transitions.send_to_judge(request, context.clock.time())
     if not (isinstance(send, Send) and send.message.state is State.PENDING):
         return request, False
-    news = provider_calls.news_of_push(context, request, deadline)
+    news = provider_calls.news_of_word(context, request, deadline)
     request = records.change(context.requests, request, news.applied_to)
     sending.time_reopened_window(context, send, request)
     return request, news.is_missing
@@ -70,7 +70,7 @@ def _show_to_provider(
     # A try whose verdict we lack may have passed the push, after which the provider takes no code at all.
     verdict_missing = attempt.number > send.wrong_codes + 1
     if verdict is Verdict.LOST or (verdict is Verdict.WRONG and verdict_missing):
-        request = provider_calls.ask_about_push(context, request, deadline)
+        request = provider_calls.ask_for_word(context, request, deadline)
 
     request, answer = records.decide(
         context.requests,

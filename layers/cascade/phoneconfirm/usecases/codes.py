@@ -10,7 +10,7 @@ def to_send(context: Context, request: Request) -> str:
         return listed
     if request.one_code is None:
         return four_digits(context.draw(CODES))
-    sent_hash = next((message.code_hash for _, message in reversed(request.carriers)), None)
+    sent_hash = next((message.code_hash for _, message in reversed(request.coded_messages)), None)
     return _keyring_for(context, sent_hash).code_from(request.one_code.seed, sent_hash)
 
 

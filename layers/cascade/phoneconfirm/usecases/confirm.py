@@ -1,14 +1,13 @@
 """`confirm`: starts a request, or moves one on to its next channel."""
 
-import uuid
 from dataclasses import dataclass
 
 from phoneconfirm import trace
 from phoneconfirm.rules import transitions, views
 from phoneconfirm.rules.answers import CeilingReached, ConfirmAnswer, DeliveryFailed, Error, ManyRequests, Started
-from phoneconfirm.rules.limits import Ledger, Limit, Refusal
+from phoneconfirm.rules.limits import Ledger, Refusal
 from phoneconfirm.rules.mentions import numbers_in
-from phoneconfirm.rules.request import DAY, OneCode, Request
+from phoneconfirm.rules.request import DAY, Limit, OneCode, Request
 from phoneconfirm.rules.transitions import Job
 from phoneconfirm.rules.transitions.steps import strand
 from phoneconfirm.trace import Metric
@@ -44,7 +43,7 @@ def _resume_or_start(context: Context, caller: Caller, phone: str, deadline: Dea
     ledger, newest = resuming.newest_request(context, caller.owner, phone)
     if newest:
         # A tap may have come with no callback, after the window.
-        heard = provider_calls.ask_about_push(context, newest, deadline)
+        heard = provider_calls.ask_for_word(context, newest, deadline)
         sending.time_reopened_window(context, newest.current, heard)
         if answer := _answer_if_blocked(context, heard) or resuming.resume(context, heard, deadline)[1]:
             return answer
@@ -68,8 +67,8 @@ def _start_request(
     trace.note(request_id=request.id)
     trace.measure(Metric.TEST_REQUESTS if request.test else Metric.REQUESTS)
     request = context.router.routed(request) if context.router and not request.test else request
-    # Nobody else knows of the request yet, so its claim is first saved together with its first send.
-    request = transitions.take_lease(request, uuid.uuid4().hex, context.clock.time(), by_service=False)
+    # Nobody else knows of the request yet, so its lease is first saved together with its first send.
+    request = transitions.take_lease(request, context.clock.time(), by_service=False)
     return _send(context, request, deadline, permit)
 
 
@@ -97,13 +96,13 @@ def _new_request(context: Context, caller: Caller, phone: str) -> Request:
 
 
 def _change_channel(context: Context, request: Request, deadline: Deadline) -> ConfirmAnswer:
-    known, claim_id, pauses = request.current, uuid.uuid4().hex, records.pauses(context.clock)
+    known, pauses = request.current, records.pauses(context.clock)
     # Saved together with the answer, so that a second press of the button can't find a new code and no wait.
-    news = provider_calls.news_of_push(context, request, deadline)
+    news = provider_calls.news_of_word(context, request, deadline)
 
     def ask_for_channel(latest: Request) -> tuple[Request, ConfirmAnswer | Job]:
         latest = news.applied_to(latest)
-        return transitions.ask_for_channel(latest, known, claim_id, context.policy, context.clock.time())
+        return transitions.on_confirm(latest, known, context.policy, context.clock.time())
 
     while True:
         request, decision = records.decide(context.requests, request, ask_for_channel)
@@ -111,11 +110,11 @@ def _change_channel(context: Context, request: Request, deadline: Deadline) -> C
             case Job.SEND_NEXT_CHANNEL:
                 return _send(context, request, deadline)
             case Job.SEND_FALLBACK:
-                request, limit = sending.send_fallback(context, request, request.held_claim, deadline)
+                request, limit = sending.send(context, request, decision, deadline)
                 if limit:
                     return views.stopped(request, limit, context.policy)
                 if request.current and request.current.is_spent:
-                    request = provider_calls.ask_about_push(context, request, deadline)
+                    request = provider_calls.ask_for_word(context, request, deadline)
             case Job.WAIT:
                 if not next(pauses, False):
                     return ManyRequests(timeout=1)
@@ -143,6 +142,6 @@ def _answer_if_blocked(context: Context, request: Request) -> ConfirmAnswer | No
 def _send(
     context: Context, request: Request, deadline: Deadline, permit: Permit | Refusal | None = None
 ) -> ConfirmAnswer:
-    claim = request.held_claim
-    request, limit = sending.send_next_channel(context, request, claim, deadline, permit)
-    return views.after_sending(request, claim, limit, context.policy, context.clock.time())
+    lease = request.held_lease
+    request, limit = sending.send(context, request, Job.SEND_NEXT_CHANNEL, deadline, permit)
+    return views.sent(request, lease, limit, context.policy, context.clock.time())

@@ -5,14 +5,15 @@ import uuid
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Protocol, TypeVar
 
-from phoneconfirm.ports import Clock, Counters, Provider, Store, Timer, Vault
+from phoneconfirm.ports import Clock, Counters, Sender, Store, Timer, Vault
 from phoneconfirm.rules.limits import Ledger
 from phoneconfirm.rules.policy import Policy
 from phoneconfirm.rules.request import Request
 from phoneconfirm.rules.sms_text import SmsText
+from phoneconfirm.usecases.pacing import Pacing
 
 if TYPE_CHECKING:
     from phoneconfirm.usecases.blocks import CachedBlocks
@@ -53,10 +54,11 @@ class Context:
     counters: Counters
     timer: Timer
     vault: Vault
-    providers: Mapping[str, Provider]
+    providers: Mapping[str, Sender]
     clock: Clock
     router: "Router | None" = None  # without one, the configured order holds
     blocks: "CachedBlocks | None" = None
+    pacing: Pacing = field(default_factory=Pacing)
     together: Runner = in_threads  # runs calls that don't depend on each other
     # Only a simulation, which must repeat, replaces these.
     draw: Callable[[int], int] = _secure_draw

@@ -1,14 +1,13 @@
 """The service's own moves. A workflow's timer and a provider's callback both end in the same look at a request."""
 
 import hmac
-import uuid
 from dataclasses import replace
 
 from phoneconfirm.keyring import digest
 from phoneconfirm.rules import health, schedule, transitions, views
 from phoneconfirm.rules.health import Fate
 from phoneconfirm.rules.policy import Routing
-from phoneconfirm.rules.request import Channel, Request, State
+from phoneconfirm.rules.request import Request, State
 from phoneconfirm.rules.transitions import Job
 from phoneconfirm.rules.transitions.steps import with_send
 from phoneconfirm.usecases import provider_calls, records, sending
@@ -61,24 +60,19 @@ def _advance(context: Context, request: Request) -> tuple[Request, float]:
     """Asks the providers, then does what is due. Also returns when that was last judged."""
     deadline = Deadline(context)
     request = provider_calls.poll(context, request, deadline)
-    request, job, judged_at = _claim_job(context, request)
-
-    if job is Job.SEND_FALLBACK:
-        request, limit = sending.send_fallback(context, request, request.held_claim, deadline)
-        if limit or not (request.current and request.current.is_spent):
-            return request, judged_at
-        request = provider_calls.ask_about_push(context, request, deadline)
-        request, job, judged_at = _claim_job(context, request)
-
-    if job is Job.SEND_NEXT_CHANNEL:
-        request, _ = sending.send_next_channel(context, request, request.held_claim, deadline)
+    request, job, judged_at = _take_job(context, request)
+    while job:
+        request, limit = sending.send(context, request, job, deadline)
+        if limit or job is Job.SEND_NEXT_CHANNEL or not (request.current and request.current.is_spent):
+            break
+        request, job, judged_at = _take_job(context, provider_calls.ask_for_word(context, request, deadline))
     return request, judged_at
 
 
-def _claim_job(context: Context, request: Request) -> tuple[Request, Job | None, float]:
-    now, claim_id = context.clock.time(), uuid.uuid4().hex
+def _take_job(context: Context, request: Request) -> tuple[Request, Job | None, float]:
+    now = context.clock.time()
     request, job = records.decide(
-        context.requests, request, lambda latest: transitions.wake(latest, claim_id, context.policy, now)
+        context.requests, request, lambda latest: transitions.on_wake(latest, context.policy, now)
     )
     return request, job, now
 
@@ -95,9 +89,8 @@ def note_end(context: Context, request: Request, step: int) -> Request:
 
 
 def ask_for_prices(context: Context, request: Request, step: int) -> None:
-    """A code can be typed before its message is first polled. A push is always asked about before it ends."""
-    send = request.sends[step]
-    carriers = send.messages[1:] if send.channel is Channel.SIM_PUSH else send.messages
-    unpriced = [message.provider for message in carriers if message.ref and message.price is None]
+    """A code can be typed before its message is first polled. One with no code is always asked about before it ends."""
+    messages = context.policy.messages_to_poll(request.sends[step])
+    unpriced = [message.provider for message in messages if message.code_hash and message.price is None]
     if unpriced and request.phone:  # an erased request has none
         provider_calls.ask_about(context, request, step, unpriced, Deadline(context))

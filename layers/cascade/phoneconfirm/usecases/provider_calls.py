@@ -6,12 +6,12 @@ from functools import partial
 from typing import TypeVar
 
 from phoneconfirm import trace
-from phoneconfirm.ports import CodeHolder, Order, ProviderError, Receipt, Unavailable
+from phoneconfirm.ports import CodeHolder, Order, ProviderError, Tracker, Unavailable
 from phoneconfirm.rules import transitions
 from phoneconfirm.rules.causes import Cause
 from phoneconfirm.rules.request import Blame, Failure, Message, Report, Request, Send, State, Verdict
 from phoneconfirm.trace import Metric
-from phoneconfirm.usecases import pacing, records
+from phoneconfirm.usecases import records
 from phoneconfirm.usecases.context import Context, Deadline
 
 # A status call must leave time for the sends that may follow it.
@@ -42,12 +42,15 @@ class News:
 
 def send(context: Context, name: str, order: Order, deadline: Deadline, routes_left: int) -> Report:
     provider = context.providers[name]
-    tries = 2 if provider.repeats_safely else 1
+    tries = 2 if getattr(provider, "repeats_safely", False) else 1
     doubt: Failure | None = None
     for tries_left in range(tries, 0, -1):
         result = _call(context, name, partial(provider.send, order, deadline.share(routes_left + tries_left)))
-        if isinstance(result, str):
-            return _taken(name, result)
+        if not isinstance(result, ProviderError):
+            report = result if isinstance(result, Report) else Report(State.PENDING, ref=result)
+            if report.failure:
+                _count(name, report.failure)
+            return report
         # A second try that is refused says nothing about the first.
         if not (result.may_have_acted or doubt):
             return Report(State.REFUSED, result.failure)
@@ -55,23 +58,16 @@ def send(context: Context, name: str, order: Order, deadline: Deadline, routes_l
     return Report(State.UNKNOWN, doubt)
 
 
-def _taken(name: str, ref: str) -> Report:
-    report = ref.report if isinstance(ref, Receipt) else Report(State.PENDING, ref=ref)
-    if report.failure:
-        _count(name, report.failure)
-    return report
-
-
 def check(context: Context, request: Request, push: Message, code: str, deadline: Deadline) -> Verdict:
-    provider = context.providers[push.provider]
+    provider = context.providers.get(push.provider)
     if not (isinstance(provider, CodeHolder) and push.ref):
         return Verdict.LOST
     result = _call(context, push.provider, partial(provider.check, push.ref, request.phone, code, deadline.share(2)))
     return Verdict.LOST if isinstance(result, ProviderError) else result
 
 
-def ask_about_push(context: Context, request: Request, deadline: Deadline) -> Request:
-    return records.change(context.requests, request, news_of_push(context, request, deadline).applied_to)
+def ask_for_word(context: Context, request: Request, deadline: Deadline) -> Request:
+    return records.change(context.requests, request, news_of_word(context, request, deadline).applied_to)
 
 
 def poll(context: Context, request: Request, deadline: Deadline) -> Request:
@@ -79,7 +75,7 @@ def poll(context: Context, request: Request, deadline: Deadline) -> Request:
     send = request.current
     if send is None:
         return request
-    changing = [message.provider for message in send.messages if message.may_change]
+    changing = [message.provider for message in context.policy.messages_to_poll(send) if message.may_change]
     return ask_about(context, request, send.step, changing, deadline)
 
 
@@ -94,9 +90,9 @@ def ask_about(context: Context, request: Request, step: int, providers: Collecti
     return records.change(context.requests, request, news.applied_to)
 
 
-def news_of_push(context: Context, request: Request, deadline: Deadline) -> News:
+def news_of_word(context: Context, request: Request, deadline: Deadline) -> News:
     send = request.current
-    if send and send.push_may_pass and not request.confirmation:
+    if send and send.may_pass and not request.confirmation:
         return _news(context, request, send, [send.message], deadline)
     return News(context, 0, {})
 
@@ -108,10 +104,10 @@ def _news(context: Context, request: Request, send: Send, messages: list[Message
 
 
 def _status(context: Context, phone: str, message: Message, timeout: float) -> Report | None:
-    if message.ref is None:
+    provider = context.providers.get(message.provider)
+    if message.ref is None or not isinstance(provider, Tracker):
         return None
-    provider = context.providers[message.provider]
-    with pacing.turn_to_poll(context, message.provider) as has_turn:
+    with context.pacing.turn_to_poll(message.provider, context.policy) as has_turn:
         if not has_turn:
             trace.event(f"{message.provider}: not asked, since too many calls are open")
             return None
@@ -128,7 +124,7 @@ def _status(context: Context, phone: str, message: Message, timeout: float) -> R
 def _call(context: Context, name: str, action: Callable[[], T]) -> T | ProviderError:
     started_at = context.clock.time()
     try:
-        with pacing.resting_once_rejected(context, name):
+        with context.pacing.resting_once_rejected(name, context.policy, context.clock):
             return action()
     except Unavailable as error:  # the provider's credentials could not be read, so nothing was sent
         failed = ProviderError(Blame.TEMPORARY, str(error), cause=Cause.NO_CREDENTIALS)

@@ -14,6 +14,7 @@ from phoneconfirm.trace import Metric
 
 # Each lost race is another writer's win, and few changes are open to a record, so this is seldom neared.
 MAX_RACES = 25
+PAUSE_SECONDS = 0.2
 
 Outcome = TypeVar("Outcome")
 
@@ -63,7 +64,7 @@ def change(store: Store[Record], record: Record, rule: Callable[[Record], Record
 def pauses(clock: Clock) -> Iterator[bool]:
     """Short sleeps, three seconds in all, in which another function can finish the write that it is about to make."""
     for _ in range(15):
-        clock.sleep(0.2)
+        clock.sleep(PAUSE_SECONDS)
         yield True
 
 

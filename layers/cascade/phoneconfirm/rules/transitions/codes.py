@@ -8,7 +8,7 @@ from phoneconfirm.rules import views
 from phoneconfirm.rules.answers import Error, Ok
 from phoneconfirm.rules.request import MAX_ATTEMPTS, Confirmation, Request, Send, State, Verdict
 from phoneconfirm.rules.transitions.leases import lapse_lease
-from phoneconfirm.rules.transitions.steps import confirm, pass_push, with_send
+from phoneconfirm.rules.transitions.steps import confirm, pass_send, with_send
 
 SETTLING_SECONDS = 30
 # Compares the offered code with a stored hash and its step. It gives None when the hash's key is gone.
@@ -33,7 +33,7 @@ def must_wait_to_judge(request: Request, now: float) -> bool:
     send = request.current
     if send is None or not request.is_pending(now):
         return False
-    is_sending = request.claim is not None and now < request.claim.until and (send.is_in_flight or not send.told)
+    is_sending = request.lease is not None and now < request.lease.until and (send.is_in_flight or not send.told)
     return is_sending or (not send.failed and now < send.judging_until)
 
 
@@ -61,7 +61,7 @@ def offer_code(
         return request, send
     is_open = views.open_send(request, now) is not None  # a provider's code does not outlive its window
     provider_holds_code = is_open and send.provider_holds_code
-    may_be_the_providers = is_open and push_unheard and send.push_may_pass
+    may_be_the_providers = is_open and push_unheard and send.may_pass
     ours = _our_code(request, send, now)
     if not (ours or provider_holds_code):
         return _fail_check(request, send) if may_be_the_providers else (request, Error.CHECK_FAILED)
@@ -89,7 +89,7 @@ def record_verdict(request: Request, attempt: Attempt, verdict: Verdict, now: fl
     if attempt.number == send.attempts_used:
         send = replace(send, judging_until=0)
     if verdict is Verdict.PASSED:
-        return pass_push(request, send, now), Ok()
+        return pass_send(request, send, now), Ok()
     if now < send.settling_until:
         # Another call's code was accepted. This may be the same code, which the provider now calls spent.
         return with_send(request, send), Ok()
@@ -101,9 +101,9 @@ def record_verdict(request: Request, attempt: Attempt, verdict: Verdict, now: fl
 
 
 def _one_code_lives(request: Request, now: float) -> bool:
-    if not (request.one_code and request.carriers):
+    if not (request.one_code and request.coded_messages):
         return False
-    _, newest = request.carriers[0]
+    _, newest = request.coded_messages[0]
     return now < newest.sent_at + request.one_code.life_seconds
 
 
@@ -113,8 +113,8 @@ def _our_code(request: Request, send: Send, now: float) -> _Code | None:
     if not _one_code_lives(request, now):
         return _Code(send, send.our_code_hash) if send.our_code_hash else None
     # The confirmation is credited to the newest message that the user can have read.
-    carrier, message = max(request.carriers, key=lambda carried: carried[1].may_have_arrived)
-    return _Code(carrier, message.code_hash) if message.code_hash else None
+    credited, message = max(request.coded_messages, key=lambda coded: coded[1].may_have_arrived)
+    return _Code(credited, message.code_hash) if message.code_hash else None
 
 
 def _fail_check(request: Request, send: Send) -> tuple[Request, Error]:

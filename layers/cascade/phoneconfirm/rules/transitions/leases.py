@@ -7,29 +7,37 @@ from phoneconfirm.rules.causes import Cause
 from phoneconfirm.rules.request import Blame, Failure, Lease, Message, Report, Request, State
 from phoneconfirm.rules.transitions.steps import reported
 
-LEASE_SECONDS = 30  # longer than any function lives, so that a lapsed claim's holder is surely dead
+LEASE_SECONDS = 30  # longer than any function lives, so that a lapsed lease's holder is surely dead
+IDLE_SECONDS = 3  # a holder that has recorded no message by then has most likely met a fault, and answered 503
 _SENDER_DIED = Failure(Blame.TEMPORARY, "the function stopped before it had the provider's answer", Cause.INTERRUPTED)
 
 
 class Job(Enum):
-    """What the caller must do next. The two sends come with the request's claim."""
+    """What the caller must do next. The two sends come with the request's lease."""
 
     SEND_FALLBACK = auto()
     SEND_NEXT_CHANNEL = auto()
     WAIT = auto()  # the service is about to start a channel, which the app should be handed
 
 
-def take_lease(request: Request, claim_id: str, now: float, *, by_service: bool) -> Request:
-    claim = Lease(id=claim_id, until=now + LEASE_SECONDS, by_service=by_service, first_step=len(request.sends))
-    return replace(request, claim=claim)
+def take_lease(request: Request, now: float, *, by_service: bool) -> Request:
+    """Only one write can follow a version, so the version tells this lease from all others."""
+    step = len(request.sends)
+    lease = Lease(id=str(request.version), until=now + LEASE_SECONDS, by_service=by_service, first_step=step)
+    return replace(request, claim=lease)
 
 
-def may_send(request: Request, claim: Lease, now: float) -> bool:
-    return request.claim == claim and now < claim.until and request.is_pending(now)
+def is_idle(request: Request) -> bool:
+    """No message is on its way, so the lease can be taken from its holder, whose next write then fails."""
+    return not any(send.is_in_flight for send in request.sends)
+
+
+def may_send(request: Request, lease: Lease, now: float) -> bool:
+    return request.lease == lease and now < lease.until and request.is_pending(now)
 
 
 def lapse_lease(request: Request, now: float) -> Request:
-    if request.claim is None or now < request.claim.until:
+    if request.lease is None or now < request.lease.until:
         return request
 
     def doubted(message: Message) -> Message:

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from phoneconfirm.rules.causes import Cause
 from phoneconfirm.rules.policy import Policy
-from phoneconfirm.rules.request import Blame, Channel, Failure, Message, Report, Request, State
-from phoneconfirm.rules.transitions.steps import pass_push, priced, reported, window_end, with_message, with_send
+from phoneconfirm.rules.request import Blame, Failure, Message, Report, Request, State
+from phoneconfirm.rules.transitions.steps import pass_send, priced, reported, restart_window, with_message, with_send
 
 CALLBACK_BURST = 5
 SECONDS_PER_CALLBACK = 2
@@ -27,12 +27,12 @@ def learn(request: Request, step: int, provider: str, report: Report, policy: Po
         sms = reported(send.fallback, report) if send.fallback.may_change else send.fallback
         return with_send(request, replace(send, fallback=sms))
     if report.state is State.PASSED:
-        return pass_push(request, send, now) if send.channel is Channel.SIM_PUSH else request
+        return pass_send(request, send, now) if send.message.code_hash is None else request
     if not send.message.may_change or report.state is send.message.state:
         return request
     if report.state is State.CODE_SENT:
-        send = replace(send, window_ends_at=window_end(request, policy, now, send.channel))
-    elif send.provider_holds_code:
+        return restart_window(request, replace(send, message=reported(send.message, report)), policy, now)
+    if send.provider_holds_code:
         report = Report(
             State.FAILED, Failure(Blame.NUMBER, "the provider gave up after its own SMS", Cause.CODE_UNUSED)
         )
@@ -57,6 +57,6 @@ def heed_callback(request: Request, step: int, now: float) -> tuple[Request, boo
     """Whether a callback is worth a question to the provider. Each push has a budget, which bounds a flood."""
     send = request.sends[step]
     budget = CALLBACK_BURST + (now - send.message.sent_at) // SECONDS_PER_CALLBACK
-    if request.is_pending(now) and send == request.current and send.push_may_pass and send.callbacks_heeded < budget:
+    if request.is_pending(now) and send == request.current and send.may_pass and send.callbacks_heeded < budget:
         return with_send(request, replace(send, callbacks_heeded=send.callbacks_heeded + 1)), True
     return request, False

@@ -3,21 +3,16 @@
 from dataclasses import replace
 
 from phoneconfirm.rules.policy import Policy
-from phoneconfirm.rules.request import Channel, Confirmation, Limit, Message, Report, Request, Send, State
-
-
-def window_end(request: Request, policy: Policy, now: float, channel: Channel | None = None) -> float:
-    """When a window that starts now on this channel ends."""
-    seconds = policy.window_seconds
-    if all(route.channel is channel for route in policy.routes_left(request)):
-        seconds = max(seconds, request.one_code.life_seconds if request.one_code else 0)
-    elif channel is Channel.CALL:
-        seconds = policy.call_seconds or seconds
-    return min(now + seconds, request.expires_at)
+from phoneconfirm.rules.request import Confirmation, Limit, Message, Report, Request, Send, State
 
 
 def restart_window(request: Request, send: Send, policy: Policy, now: float) -> Request:
-    return with_send(request, replace(send, window_ends_at=window_end(request, policy, now, send.channel)))
+    request, seconds = with_send(request, send), policy.window_seconds
+    if not policy.routes_left(request):
+        seconds = max(seconds, request.one_code.life_seconds if request.one_code else 0)
+    elif policy.route_of(send).is_instant:
+        seconds = policy.call_seconds or seconds
+    return with_send(request, replace(send, window_ends_at=min(now + seconds, request.expires_at)))
 
 
 def end_window(request: Request, now: float) -> Request:
@@ -38,7 +33,7 @@ def priced(message: Message, report: Report) -> Message:
     return message if report.price is None else replace(message, price=report.price)
 
 
-def pass_push(request: Request, send: Send, now: float) -> Request:
+def pass_send(request: Request, send: Send, now: float) -> Request:
     passed = replace(send, message=reported(send.message, Report(State.PASSED)))
     return confirm(with_send(request, passed), Confirmation(at=now, channel=send.channel))
 

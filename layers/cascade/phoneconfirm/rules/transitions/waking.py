@@ -6,15 +6,15 @@ from phoneconfirm.rules.transitions.leases import Job, lapse_lease, take_lease
 from phoneconfirm.rules.transitions.steps import end_window, strand
 
 
-def wake(request: Request, claim_id: str, policy: Policy, now: float) -> tuple[Request, Job | None]:
+def on_wake(request: Request, policy: Policy, now: float) -> tuple[Request, Job | None]:
     if not request.is_pending(now):
         return request, None
     request = lapse_lease(request, now)
-    if request.claim:
+    if request.lease:
         return request, None
     if job := job_due(request, policy, now):
         if policy.send_unattended or _was_declined(request, job):
-            return take_lease(request, claim_id, now, by_service=True), job
+            return take_lease(request, now, by_service=True), job
         # An app that is still there learns that the window has ended, and asks for this very send.
         return end_window(request, now), None
     if not policy.routes_left(request) and not (request.current and request.current.is_open(now)):
@@ -38,7 +38,7 @@ def job_due(request: Request, policy: Policy, now: float) -> Job | None:
 
 
 def needs_fallback(send: Send, policy: Policy, now: float) -> bool:
-    if send.expects_code:
+    if send.expects_code or not policy.route_of(send).fallback:
         return False
     # After a call or an SMS, the request's one code can use up the attempts that this SMS would share.
     if send.attempts_used >= MAX_ATTEMPTS:

@@ -5,20 +5,14 @@ import weakref
 from phoneconfirm.ports import AuditTrail, Storage
 from phoneconfirm_server.postgres.database import Database
 from phoneconfirm_server.postgres.storage import PostgresStorage
-from phoneconfirm_server.secret_files import SECRETS, SecretFiles
+from phoneconfirm_server.secret_files import SecretFiles
 from phoneconfirm_server.setup import Setup
 
 
-class ServerHome:
+class ServerFolder:
     def __init__(self, setup: Setup) -> None:
         self.setup, self.database = setup, Database(setup.server.database)
         self.close = weakref.finalize(self, self.database.close)  # or the pool's threads would hold up the exit
-
-    @property
-    def outputs(self) -> dict[str, str]:
-        """What a stack on AWS would have, as far as the settings ask for it."""
-        secrets = {name: str(self.setup.secrets.path(name)) for name in SECRETS}
-        return {"ApiUrl": self.setup.server.api_url, "TableName": "", "WorkflowArn": "", **secrets}
 
     def storage(self) -> Storage:
         return PostgresStorage(self.database)
