@@ -2,11 +2,13 @@
 
 import gzip
 import json
+import uuid
 from contextlib import ExitStack
 
 import pytest
 
 from phoneconfirm.config import file
+from phoneconfirm.support.references import reference_of
 from phoneconfirm_tools.local.stack import LocalStack
 from tests.kit.browser import STILL_TIMERS
 from tests.kit.client import BUILT_ELEMENT, PACKAGE, run, skip_without_node
@@ -59,6 +61,13 @@ def test_the_playgrounds_copy_is_the_built_one(name):
 
 def test_the_element_is_under_16_kb_gzipped():
     assert len(gzip.compress(BUILT_ELEMENT.read_bytes())) < 16_000
+
+
+@pytest.mark.usefixtures("tarball")
+def test_the_element_and_the_desk_work_out_the_same_references():
+    ids = [str(uuid.uuid5(uuid.NAMESPACE_OID, str(serial))) for serial in range(1000)]
+    script = "import('phoneconfirm').then((app) => console.log(...JSON.parse(process.env.IDS).map(app.referenceOf)))"
+    assert run("node", "--eval", script, IDS=json.dumps(ids)).split() == list(map(reference_of, ids))
 
 
 @pytest.mark.usefixtures("tarball")
