@@ -195,6 +195,11 @@ class CodeHolder(Protocol):
 class Identity:
     account: str | None
     expires_at: float | None
+    # Only a token that the operator's backend signed can give these three.
+    purpose: str | None = None
+    phone: str | None = field(default=None, repr=False)
+    ip: str | None = None
+    trusted: bool = False
 
 
 class Authenticator(Protocol):

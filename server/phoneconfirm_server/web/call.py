@@ -31,8 +31,12 @@ class Call:
         return str(self.environ.get("HTTP_AUTHORIZATION", ""))
 
     @property
+    def granted(self) -> Grant:
+        return self.grant.live_at(time.time())
+
+    @property
     def owner(self) -> str:
-        return self.grant.owner_at(time.time())
+        return self.granted.owner
 
     @property
     def bearer_token(self) -> str | None:

@@ -1,6 +1,6 @@
 """A call as the methods see it, whichever gateway or web server it came through, and whose it is."""
 
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, Self
 
 from phoneconfirm import trace
 from phoneconfirm.api.faults import Unauthorized
@@ -16,8 +16,11 @@ class Incoming(Protocol):
     def body(self) -> bytes: ...
 
     @property
-    def owner(self) -> str:
-        """Whose token came with the call. Raises Unauthorized when there is no live one."""
+    def granted(self) -> "Grant":
+        """What the token that came with the call allows. Raises Unauthorized when there is no live one."""
+
+    @property
+    def owner(self) -> str: ...
 
     @property
     def bearer_token(self) -> str | None: ...
@@ -50,12 +53,19 @@ class Grant(NamedTuple):
 
     owner: str
     expires_at: float | None
+    purpose: str | None = None
+    phone: str | None = None  # the only number that it may confirm, as numbers are stored
+    ip: str | None = None  # the user's address, where the operator's backend calls for them
+    trusted: bool = False
 
     def owner_at(self, now: float) -> str:
+        return self.live_at(now).owner
+
+    def live_at(self, now: float) -> Self:
         if not self.owner or (self.expires_at is not None and now >= self.expires_at):
             (Rejection.EXPIRED if self.owner else Rejection.NO_BEARER_TOKEN).note()
             raise Unauthorized(_NO_TOKEN)
-        return self.owner
+        return self
 
 
 def grant(authenticator: Authenticator, header: str) -> Grant:
@@ -71,4 +81,4 @@ def grant(authenticator: Authenticator, header: str) -> Grant:
     if identity is None:
         raise Unauthorized(_NO_TOKEN)
     owner = ACCOUNT_PREFIX + identity.account if identity.account else f"token:{digest(token)}"
-    return Grant(owner, identity.expires_at)
+    return Grant(owner, identity.expires_at, identity.purpose, identity.phone, identity.ip, identity.trusted)

@@ -22,9 +22,12 @@ class Call:
         return base64.b64decode(text) if self.event.get("isBase64Encoded") else text.encode(errors="surrogatepass")
 
     @property
+    def granted(self) -> Grant:
+        return _from_context(self.event["requestContext"].get("authorizer") or {}).live_at(time.time())
+
+    @property
     def owner(self) -> str:
-        granted = self.event["requestContext"].get("authorizer") or {}
-        return Grant(granted.get("owner", ""), float(granted.get("expires_at", "inf"))).owner_at(time.time())
+        return self.granted.owner
 
     @property
     def bearer_token(self) -> str | None:
@@ -51,8 +54,7 @@ class Call:
 
 def authorize(authenticator: Authenticator, header: str, method_arn: str) -> dict[str, Any]:
     """It never answers Deny, which the gateway would make a 403."""
-    owner, expires_at = grant(authenticator, header)
-    expiry = {} if expires_at is None else {"expires_at": str(expires_at)}
+    granted = grant(authenticator, header)
     stage_arn = "/".join(method_arn.split("/")[:2])
     # The policy is cached by token, so it must cover the methods that have not been called yet.
     methods = [f"{stage_arn}/POST{path}" for path in FOR_APPS]
@@ -62,5 +64,21 @@ def authorize(authenticator: Authenticator, header: str, method_arn: str) -> dic
             "Version": "2012-10-17",
             "Statement": [{"Effect": "Allow", "Action": "execute-api:Invoke", "Resource": methods}],
         },
-        "context": {"owner": owner, **expiry},
+        "context": _to_context(granted),
     }
+
+
+def _to_context(granted: Grant) -> dict[str, str]:
+    """The gateway hands every value on as text, so what is unset or false is left out."""
+    return {name: str(value) for name, value in granted._asdict().items() if value is not None and value is not False}
+
+
+def _from_context(context: Mapping[str, str]) -> Grant:
+    return Grant(
+        owner=context.get("owner", ""),
+        expires_at=float(context.get("expires_at", "inf")),
+        purpose=context.get("purpose"),
+        phone=context.get("phone"),
+        ip=context.get("ip"),
+        trusted="trusted" in context,
+    )
