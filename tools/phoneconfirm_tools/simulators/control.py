@@ -1,4 +1,4 @@
-"""The simulated handsets over HTTP: see what has arrived, answer a push, and break a provider for a number."""
+"""The simulated handsets over HTTP: see what has arrived, answer a push, ring, and break a provider for a number."""
 
 import json
 from dataclasses import asdict
@@ -66,6 +66,12 @@ def blueprint(world: World) -> flask.Blueprint:
             _refuse(409, "no_open_push", str(error))
         return _view(handset)
 
+    @phones.post("/<number>/dial")
+    def dial(number: str) -> Json:
+        handset = _find(world, number)
+        handset.dial()
+        return _view(handset)
+
     return phones
 
 
@@ -96,6 +102,7 @@ def _view(handset: Handset) -> Json:
         "phone": handset.phone,
         "messages": [asdict(message) for message in handset.messages],
         "push": _push_view(handset.pushes[-1]) if handset.pushes else None,
+        "checks": [{"dial": f"+{check.dial}", "state": check.state} for check in handset.checks],
         "faults": dict(handset.faults),
         "on_push": handset.on_push,
         "callbacks": handset.callbacks,

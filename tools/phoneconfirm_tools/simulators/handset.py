@@ -20,6 +20,7 @@ OnPush = Literal["ignore", Action]
 
 REACTION_SECONDS = 0.5
 STATUS_LAG_SECONDS = 0.4
+CHECK_SECONDS = 300
 
 
 class PushStatus(IntEnum):
@@ -68,6 +69,20 @@ class Push:
         return self.status in (PushStatus.PENDING, PushStatus.CODE_AWAITED) and status is not self.status
 
 
+@dataclass
+class Check:
+    """A provider waiting for the handset to ring it. Nothing is sent, so the user learns `dial` only from the app."""
+
+    id: str
+    dial: str
+    open_until: float
+    was_rung: bool = False
+
+    @property
+    def state(self) -> Literal["waiting", "rung", "expired"]:
+        return "rung" if self.was_rung else "waiting" if time.time() < self.open_until else "expired"
+
+
 class Handset:
     def __init__(self, phone: str, background: Background, on_message: Callable[[Delivery], None] | None) -> None:
         self.phone = phone
@@ -76,6 +91,7 @@ class Handset:
         self.callbacks = True
         self.messages: list[Delivery] = []
         self.pushes: list[Push] = []
+        self.checks: list[Check] = []
         self.codes_judged = 0
         self.provider_calls: Counter[str] = Counter()  # by route, such as "smsaero/mobile-id/status"
         self._background = background
@@ -114,7 +130,16 @@ class Handset:
             raise NoOpenPush("no push has been sent to this number")
         self._move(self.pushes[-1], _OUTCOMES[action])
 
+    def dial(self) -> None:
+        """Rings the provider. It is not documented what that does to two open checks, so it passes both: the worst."""
+        for check in self.checks:
+            check.was_rung |= check.state == "waiting"
+
     # What the providers do.
+
+    def await_call(self, check_id: str, dial: str) -> Check:
+        self.checks.append(check := Check(check_id, dial, time.time() + CHECK_SECONDS))
+        return check
 
     def count_call(self, route: str) -> None:
         # Taking the lock also holds the call back while a push is halfway through a change.

@@ -1,27 +1,42 @@
-"""SMS.RU's SMS."""
+"""SMS.RU's SMS, and its checks by a call from the user."""
 
 import ipaddress
 from collections.abc import Mapping
 from typing import ClassVar
 
-from phoneconfirm_tools.simulators.handset import Delivery
+from phoneconfirm_tools.simulators.handset import Check, Delivery, Handset
 from phoneconfirm_tools.simulators.simulator import Answer, Fields, Json, Method, Simulator, are_valid, code_in
 from phoneconfirm_tools.simulators.world import World
 
 PRICE = 6.0  # made up
+DIAL = "78005550100"
+
+_CHECK_STATUSES = {
+    "waiting": ("400", "Номер пока не подтверждён"),
+    "rung": ("401", "Номер подтверждён"),
+    "expired": ("402", "Время вышло, или идентификатор неверен"),
+}
 
 
 class SmsRuSimulator(Simulator):
     account = "smsru"
     path = "/smsru"
     kinds: ClassVar = {"sms": "smsru"}
+    questions: ClassVar = {"dial-in": "Dial-in", "dial-in-status": "Dial-in status"}
 
     def __init__(self, world: World) -> None:
         super().__init__(world)
         self._texts: dict[str, Delivery] = {}
+        self._checks: dict[str, tuple[Handset, Check]] = {}
 
     def methods(self) -> Mapping[str, Method]:
-        return {"sms/send": self._send, "sms/status": self._status, "my/balance": self._get_balance}
+        return {
+            "sms/send": self._send,
+            "sms/status": self._status,
+            "callcheck/add": self._add_check,
+            "callcheck/status": self._check_status,
+            "my/balance": self._get_balance,
+        }
 
     def turn_away(self, fields: Fields) -> Answer | None:
         if fields.get("json") != "1":
@@ -55,6 +70,28 @@ class SmsRuSimulator(Simulator):
         code, text = (103, "Доставлено") if sms.delivered else (107, f"«{sms.text}» не доставлено на {sms.phone}")
         return _ok(sms={sms_id: _ok(status_code=code, status_text=text, cost=PRICE)})
 
+    def _add_check(self, fields: Fields) -> Answer:
+        phone = fields.get("phone", "")
+        handset = self._called_about(phone)
+        fault = self._send_fault(handset, "dial-in") if handset else None
+        if not handset or fault == "refuse":
+            return _error(202, f"Неправильный номер {phone}")
+        if fault == "no-funds":
+            return _error(201, f"Не хватает средств, чтобы проверить {phone}")
+        check = handset.await_call(f"202650-{next(self._ids)}", DIAL)
+        self._checks[check.id] = handset, check
+        return self._spoil(fault, _ok(check_id=check.id, call_phone=DIAL, call_phone_pretty="+7 (800) 555-0100"))
+
+    def _check_status(self, fields: Fields) -> Answer:
+        if not (known := self._checks.get(fields.get("check_id", ""))):
+            return _check_is("expired")
+        handset, check = known
+        self._called_about(handset.phone)
+        fault = handset.faults.get("dial-in-status")
+        if fault == "no-funds":
+            return _error(201, f"Не хватает средств, чтобы проверить {handset.phone}")
+        return self._spoil(fault, _check_is("expired" if fault == "refuse" else check.state))
+
     def _get_balance(self, fields: Fields) -> Answer:
         return _ok(balance=self._balance)
 
@@ -67,6 +104,11 @@ def _is_public(address: str) -> bool:
         return ipaddress.ip_address(address).is_global
     except ValueError:
         return False
+
+
+def _check_is(state: str) -> Json:
+    status, text = _CHECK_STATUSES[state]
+    return _ok(check_status=status, check_status_text=text)
 
 
 def _ok(**fields: object) -> Json:
