@@ -13,6 +13,7 @@ from phoneconfirm import trace
 from phoneconfirm.ports import Unavailable
 from phoneconfirm.rules.request import DAY
 from phoneconfirm.support.reasons import MAX_LENGTH
+from phoneconfirm.support.references import reference_of
 from phoneconfirm.support.refusals import Refused
 from phoneconfirm_desk import cookies, language
 from phoneconfirm_desk.backing import Backing
@@ -50,6 +51,7 @@ def create_app(backing: Backing) -> flask.Flask:
         when=language.when,
         figure=language.figure,
         phone=language.phone,
+        reference=reference_of,
         refusal=language.refusal,
         typed=language.typed,
     )
