@@ -19,6 +19,8 @@ from phoneconfirm.rules.request import Limit, State
 from phoneconfirm.rules.routing import Standing
 from phoneconfirm.rules.sessions import Session
 from phoneconfirm.rules.watch import Watch
+from phoneconfirm.support.desk import Desk
+from phoneconfirm.support.references import reference_of
 from phoneconfirm.usecases import records
 from phoneconfirm_server.postgres.storage import PostgresStorage
 from phoneconfirm_server.postgres.trail import PostgresTrail
@@ -151,6 +153,21 @@ def test_the_indexes_find_requests_by_number_and_while_stranded(home):
     assert (index.stranded(100), index.stranded(1)) == ([newer, older], [newer])
     users[1].check(users[1].code)
     assert index.stranded(100) == [older]
+
+
+@only_real
+def test_support_finds_a_caller_by_reference_and_lets_them_in(home):
+    cascade = cascade_on(home.storage)
+    cascade.fault("refuse", PUSH, CALL, SMS)
+    for user in (users := [cascade.user(), cascade.user()]):
+        user.start()
+        cascade.wait(60)
+    context = cascade.context
+    stores = {"requests": context.requests, "ledgers": context.ledgers, "index": home.storage.index()}
+    desk = Desk(policy=context.policy, keyring=context.vault.keyring(), clock=cascade.clock, **stores)
+    desk.confirm(desk.find(reference_of(users[0].request_id)).id, "agent", "Ticket 17")
+    assert cascade.user().start(resume=True).request_id == users[1].request_id
+    assert users[1].verify().status == "confirmed"
 
 
 @only_real

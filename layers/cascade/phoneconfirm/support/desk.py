@@ -34,7 +34,7 @@ class Desk(SupportContext):
         number, ids = Number(found.phone), self.ids_for(found.phone)
         requests = self.kept(ids[skip : skip + most]) if isinstance(found, Number) else [found]
         is_from_the_newest = isinstance(found, Number) and not skip
-        recent = requests if is_from_the_newest or not requests else self.recent(requests[0], ids)
+        recent = requests[:MOST_RECENT] if is_from_the_newest or not requests else self.recent(requests[0], ids)
         accounts = [Account(request.account) for request in requests if request.account]
         blocks, now = blocking.blocks_on(self, number, *accounts), self.clock.time()
         return Dossier(
