@@ -12,6 +12,7 @@ from phoneconfirm.config.secrets import BackendSecret, Secret, name_of
 from phoneconfirm.ports import Announcer, AuditTrail, Authenticator
 from phoneconfirm.usecases.context import Context
 from phoneconfirm_server import lifetime
+from phoneconfirm_server.door import Door
 from phoneconfirm_server.parameters import ServerParameters
 from phoneconfirm_server.postgres.database import Database
 from phoneconfirm_server.postgres.storage import PostgresStorage
@@ -63,6 +64,10 @@ class Service:
     @cached_property
     def core(self) -> Core:
         return build(self.setup.parameters, ServerHome(self.setup, self.database))
+
+    @cached_property
+    def door(self) -> Door:
+        return Door(lambda: self.database.waiting)
 
     @classmethod
     def of(cls, setup: Setup) -> Self:

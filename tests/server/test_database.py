@@ -7,7 +7,9 @@ from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
+from types import SimpleNamespace
 
+import gevent
 import pytest
 
 from phoneconfirm.api.faults import ServiceUnavailable
@@ -18,12 +20,14 @@ from phoneconfirm.rules.limits import Quota
 from phoneconfirm.rules.request import DAY, Limit
 from phoneconfirm.stored import UnknownFormat
 from phoneconfirm.usecases import records
+from phoneconfirm_server.jobs.kinds import runner
 from phoneconfirm_server.postgres import changes, queue, sweep
 from phoneconfirm_server.postgres.database import Database
 from phoneconfirm_server.postgres.migrate import MIGRATIONS, migrate
 from phoneconfirm_server.postgres.storage import PostgresStorage
 from phoneconfirm_server.postgres.timer import JobTimer
 from phoneconfirm_server.postgres.trail import PostgresTrail
+from tests.kit.app import eventually
 from tests.kit.cascade import PHONE, Cascade
 from tests.kit.servers import migrated
 
@@ -86,6 +90,28 @@ class TestJobs:
         database.rows("DELETE FROM pgqueuer")
         user.redeem()
         assert jobs(database, "announce") == []
+
+    def test_an_overload_sets_only_a_confirmed_requests_timer_aside_and_it_runs_afterwards(self, database, user):
+        door, server = SimpleNamespace(is_shedding=lambda: shedding), SimpleNamespace(webhook_url="")
+        running = runner(SimpleNamespace(database=database, context=user.cascade.context, door=door, server=server))
+        user.start()
+        database.rows("UPDATE pgqueuer SET execute_after = now()")
+        timers, shedding = jobs(database, "escalate"), True
+        running.chores["triage"].work()
+        assert jobs(database, "escalate") == timers != []
+        user.check(user.code)
+        running.chores["triage"].work()
+        assert jobs(database, "escalate") == []
+
+        running.start()
+        try:
+            gevent.idle()
+            assert database.rows("SELECT execute_after < now() FROM pgqueuer WHERE entrypoint = 'price'") == [(True,)]
+            shedding = False
+            eventually(lambda: gevent.sleep(0.1) or not count(database, "pgqueuer"))
+        finally:
+            running.stop()
+            running.join()
 
     def test_a_timers_name_is_taken_once(self, database):
         for _ in range(2):

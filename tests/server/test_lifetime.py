@@ -16,10 +16,9 @@ from phoneconfirm.auth import exchange
 from phoneconfirm.ports import Unavailable
 from phoneconfirm.rules.transitions import LEASE_SECONDS
 from phoneconfirm.usecases.context import PROVIDER_SECONDS_PER_CALL
-from phoneconfirm_server import lifetime
+from phoneconfirm_server import door, lifetime
 from phoneconfirm_server.postgres.database import STATEMENT_SECONDS, Database, DatabaseUnavailable
 from phoneconfirm_server.waiting import wait
-from phoneconfirm_server.web import door
 from phoneconfirm_server.web.call import BODY_SECONDS
 from phoneconfirm_server.web.gunicorn import WEB_SERVER
 from tests.deploy.commands import ROOT

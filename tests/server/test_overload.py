@@ -14,11 +14,12 @@ from werkzeug.test import Client
 
 from bench.server.running import Running
 from phoneconfirm.ports import Unavailable
+from phoneconfirm_server import door
+from phoneconfirm_server.door import BUSY, LONG_LINE, SHORT_LINE, Door, Overloaded
 from phoneconfirm_server.jobs.runner import Chore, Runner
 from phoneconfirm_server.postgres import database as pool
 from phoneconfirm_server.postgres.database import Database, connect
-from phoneconfirm_server.web import door, operations
-from phoneconfirm_server.web.door import BUSY, LONG_LINE, SHORT_LINE, Door, Overloaded
+from phoneconfirm_server.web import operations
 from tests.kit.app import PATIENCE_SECONDS, App, eventually
 from tests.kit.postgres import value
 from tests.kit.servers import ProductionServer, Site

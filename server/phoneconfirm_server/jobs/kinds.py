@@ -1,6 +1,7 @@
 """Each kind of job and chore, and the use case that it calls."""
 
 import time
+from dataclasses import replace
 from functools import partial
 
 from phoneconfirm import trace
@@ -8,23 +9,29 @@ from phoneconfirm.outcomes.announce import announce, announce_together
 from phoneconfirm.outcomes.counting import count
 from phoneconfirm.usecases import records
 from phoneconfirm.usecases.escalate import wake
+from phoneconfirm_server.door import BUSY
 from phoneconfirm_server.jobs.runner import AT_ONCE, BATCH, PRESUMED_DEAD, Chore, Kind, Runner
 from phoneconfirm_server.postgres import changes, queue, sweep
 from phoneconfirm_server.postgres.storage import PostgresStorage
 from phoneconfirm_server.postgres.timer import WAKE
 from phoneconfirm_server.service import Service
 
+_SMALL_BATCH = BUSY // 2  # so that a backlog of such jobs does not close the door
+
 
 def runner(service: Service) -> Runner:
-    kinds = {WAKE: Kind(partial(_wake, service), longest_pause=5)}
+    timer = Kind(partial(_wake, service), longest_pause=5)
+    kinds = {WAKE: timer, queue.SET_ASIDE: replace(timer, batch=_SMALL_BATCH, is_paused=service.door.is_shedding)}
     chores = {
         "outcomes": Chore(partial(_count_outcomes, service), seconds=0.5),
         "sweep": Chore(lambda: sweep.sweep(service.database, time.time()), seconds=60),
         "handover": Chore(partial(_take_over, service), seconds=2),
+        "triage": Chore(partial(_triage, service), seconds=0.5),
     }
     if service.server.webhook_url:
-        # The small batch keeps a backlog of events from closing the door to new requests.
-        kinds["announce"] = Kind(partial(_announce, service), longest_pause=300, at_once=AT_ONCE // 2, batch=10)
+        kinds["announce"] = Kind(
+            partial(_announce, service), longest_pause=300, at_once=AT_ONCE // 2, batch=_SMALL_BATCH
+        )
     else:
         chores["announce"] = Chore(partial(_count_confirmations, service), seconds=0.5)
     return Runner(service.database, kinds, chores)
@@ -48,6 +55,13 @@ def _count_confirmations(service: Service) -> bool:
     requests = queue.drop_events(service.database, BATCH)
     announce_together(lambda _: None, (request for request in requests if request.phone))
     return len(requests) == BATCH
+
+
+def _triage(service: Service) -> bool:
+    """A confirmed request's timer has only a price left to ask for, which can wait until an overload is over."""
+    if service.door.is_shedding():
+        queue.set_aside_confirmed(service.database, within_seconds=2)
+    return False
 
 
 def _take_over(service: Service) -> bool:

@@ -39,6 +39,7 @@ class Kind:
     longest_pause: int  # between tries, which go on until one succeeds
     at_once: int = AT_ONCE  # in one worker. The rest stay in the table
     batch: int = BATCH  # taken together, and so the most that can get ahead of a call in the wait for a connection
+    is_paused: Callable[[], bool] = lambda: False
 
 
 @dataclass(frozen=True)
@@ -97,11 +98,13 @@ class _Lane:
     def poll(self) -> bool:
         self.settle()
         room, now = min(self._kind.batch, self._kind.at_once - len(self.running)), time.monotonic()
-        jobs = queue.take(self._database, self._name, room, _LEASE_SECONDS) if room else []
+        if not room or self._kind.is_paused():
+            return False
+        jobs = queue.take(self._database, self._name, room, _LEASE_SECONDS)
         for job in jobs:
             self.running[job] = now
             gevent.spawn(self._run, job)
-        return 0 < len(jobs) == room
+        return len(jobs) == room
 
     def settle(self) -> None:
         """Stores what came of the jobs that have ended, and renews the leases of those that take long."""

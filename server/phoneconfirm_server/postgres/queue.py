@@ -9,6 +9,9 @@ from typing import NamedTuple
 from phoneconfirm.rules.request import Request
 from phoneconfirm_server.postgres.database import Statements
 from phoneconfirm_server.postgres.storage import REQUESTS
+from phoneconfirm_server.postgres.timer import WAKE
+
+SET_ASIDE = "price"
 
 # Neither commit waits for the disk: a crash can only bring a job back, and each is safe to repeat.
 _TAKE = """
@@ -28,13 +31,21 @@ _SETTLE = """
     )
     SELECT set_config('synchronous_commit', 'off', true)
 """
-_DROP_EVENTS = """
+_REQUEST_ID = "convert_from(payload, 'UTF8')::json ->> 'request_id'"
+_SET_ASIDE = f"""
+    UPDATE pgqueuer SET entrypoint = '{SET_ASIDE}' WHERE id = ANY (ARRAY(
+        SELECT id FROM pgqueuer
+        WHERE entrypoint = '{WAKE}' AND status = 'queued' AND execute_after <= now() + make_interval(secs => $1)
+        ORDER BY execute_after LIMIT 1000 FOR UPDATE SKIP LOCKED
+    )) AND (SELECT confirmed FROM requests WHERE id = {_REQUEST_ID})
+"""
+_DROP_EVENTS = f"""
     WITH dropped AS (
         DELETE FROM pgqueuer WHERE id = ANY (ARRAY(
             SELECT id FROM pgqueuer WHERE entrypoint = 'announce' AND status = 'queued' AND execute_after <= now()
             ORDER BY execute_after LIMIT $1 FOR UPDATE SKIP LOCKED
         ))
-        RETURNING convert_from(payload, 'UTF8')::json ->> 'request_id' AS request_id
+        RETURNING {_REQUEST_ID}
     )
     SELECT format, record FROM requests WHERE id = ANY (ARRAY(TABLE dropped))
 """
@@ -60,6 +71,11 @@ def settle(database: Statements, waits: Mapping[Job, float | None]) -> None:
     ended = [job.id for job, wait in waits.items() if wait is None]
     later = {job: float(wait) for job, wait in waits.items() if wait is not None}
     database.rows(_SETTLE, ended, [job.id for job in later], list(later.values()), [job.attempts for job in later])
+
+
+def set_aside_confirmed(database: Statements, within_seconds: float) -> None:
+    """Gives another kind to those timers, of the ones that are due so soon, whose requests are confirmed."""
+    database.rows(_SET_ASIDE, float(within_seconds))
 
 
 def drop_events(database: Statements, most: int) -> list[Request]:

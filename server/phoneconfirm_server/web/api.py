@@ -16,7 +16,6 @@ from phoneconfirm_server.parameters import STAGE
 from phoneconfirm_server.reporting import reported
 from phoneconfirm_server.service import Service
 from phoneconfirm_server.web.call import Call, read_body
-from phoneconfirm_server.web.door import Door
 from phoneconfirm_server.web.tokens import Tokens
 
 _PATHS = [(re.compile(STAGE + re.sub(r"{(\w+)}", r"(?P<\1>[^/]+)", each.path)), each) for each in ENDPOINTS.values()]
@@ -26,7 +25,6 @@ class Api:
     def __init__(self, service: Service) -> None:
         self._service = service
         self._tokens = Tokens(service.authenticator, service.auth.auth_cache_seconds)
-        self._door = Door(lambda: service.database.waiting)
         self._methods = {each.name: each.method(service.core) for each in (*ENDPOINTS.values(), NOT_FOUND)}
 
     @property
@@ -50,9 +48,9 @@ class Api:
         try:
             call.body = read_body(call.environ)
             if endpoint.is_for_apps:
-                self._door.refuse_if_full(endpoint.name, call.body)  # before it has cost a call to the Auth API
+                self._service.door.refuse_if_full(endpoint.name, call.body)  # before it costs a call to the Auth API
                 call.grant = self._tokens.grant(call.authorization)
-                self._door.admit(endpoint.name, call.body)
+                self._service.door.admit(endpoint.name, call.body)
         except Exception as refusal:
             # As on AWS, these come before maintenance is looked at.
             return endpoint.allowing(settings.cors_origin, to_outcome(partial(_raise, refusal)))

@@ -11,6 +11,7 @@ import pytest
 
 from phoneconfirm.rules.limits import Quota
 from phoneconfirm.rules.request import Limit, State
+from phoneconfirm_server.door import Door
 from phoneconfirm_server.jobs.kinds import runner
 from phoneconfirm_server.postgres import storage as tables
 from phoneconfirm_server.postgres.database import Database, connect
@@ -76,7 +77,9 @@ def test_the_work_that_was_waiting_gets_done(database):
     announcer = SimpleNamespace(announce=lambda request, _: announced.append(request.id))
     context = replace(cascade.context, requests=storage.requests())
     server = SimpleNamespace(webhook_url="https://example.com/")
-    jobs = runner(SimpleNamespace(server=server, database=database, context=context, announcer=announcer))
+    jobs = runner(
+        SimpleNamespace(server=server, door=Door(int), database=database, context=context, announcer=announcer)
+    )
 
     jobs.chores["outcomes"].work()
     (tally,) = storage.tallies().between(0, 2**40)

@@ -35,8 +35,11 @@ class Door:
         self._waiting = waiting
         self._head_of_line, self._in_line, self._refused_at = Semaphore(), 0, -inf
 
+    def is_shedding(self) -> bool:
+        return time.monotonic() < self._refused_at + CALM_SECONDS
+
     def refuse_if_full(self, method: str, body: bytes) -> None:
-        room = SHORT_LINE if time.monotonic() < self._refused_at + CALM_SECONDS else LONG_LINE
+        room = SHORT_LINE if self.is_shedding() else LONG_LINE
         if self._in_line >= room and _is_new_request(method, body):
             raise self._refusal()
 
@@ -63,5 +66,5 @@ def _is_new_request(method: str, body: bytes) -> bool:
     if method != "confirm":
         return False
     with suppress(Fault):
-        return ConfirmBody.parse(body).request_id is None
+        return b"request_id" not in body or ConfirmBody.parse(body).request_id is None  # a refusal must be cheap
     return True
