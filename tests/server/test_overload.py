@@ -10,6 +10,7 @@ from types import SimpleNamespace
 import gevent
 import pytest
 import urllib3
+from psycopg.conninfo import make_conninfo
 from werkzeug.test import Client
 
 from bench.server.running import Running
@@ -196,3 +197,16 @@ class TestHealth:
             (running := Running(command, 0, server.running.log, {"TMPDIR": str(tmp_path)})).start()
             site.callback(running.kill)
             eventually(lambda: server.log.count("stopped running its jobs") > 1)
+
+
+def test_after_a_503_from_a_locked_table_the_retry_sends(postgres, tmp_path):
+    with Site(tmp_path, Channels="sms") as site:
+        database = postgres.new_database()
+        (server := site.server(make_conninfo(database, options="-c lock_timeout=100"), Workers=1)).running.wait()
+        for table in ("counters", "requests", "pgqueuer"):
+            app = App(server)
+            with connect(database) as connection, connection.transaction():
+                connection.execute(f"LOCK {table}")
+                status, _ = app.http("confirm", {"phone": app.phone})
+            assert (table, status, app.handset.kinds) == (table, 503, [])
+            assert (table, app.start().get("type"), app.handset.kinds) == (table, "sms", ["sms"])
