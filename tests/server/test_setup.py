@@ -69,7 +69,8 @@ def test_a_database_out_of_reach_is_named_but_its_password_is_not(tmp_path, monk
     monkeypatch.setenv(*next(iter(ENVIRONMENT.items())))
     refused = run("run", tmp_path)
     assert (refused.returncode, refused.stdout) == (69, "")
-    assert refused.stderr == "phoneconfirm-server: PostgreSQL is unavailable: no connection\n"
+    (line,) = refused.stderr.splitlines()
+    assert ("its socket is not there" in line, "hunter2" in line) == (True, False)
 
 
 def test_the_production_command_loads_nothing_of_aws_and_no_simulator():

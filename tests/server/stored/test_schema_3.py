@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import time
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -9,6 +10,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from phoneconfirm.outcomes.counting import Counting
 from phoneconfirm.rules.limits import Quota
 from phoneconfirm.rules.request import Limit, State
 from phoneconfirm_server.door import Door
@@ -76,10 +78,9 @@ def test_the_work_that_was_waiting_gets_done(database):
     )
     announcer = SimpleNamespace(announce=lambda request, _: announced.append(request.id))
     context = replace(cascade.context, requests=storage.requests())
-    server = SimpleNamespace(webhook_url="https://example.com/")
-    jobs = runner(
-        SimpleNamespace(server=server, door=Door(int), database=database, context=context, announcer=announcer)
-    )
+    core = SimpleNamespace(counting=lambda books: Counting.of(books, context.policy, context.vault.keyring, time))
+    own = {"server": SimpleNamespace(webhook_url="https://example.com/"), "door": Door(int), "announcer": announcer}
+    jobs = runner(SimpleNamespace(database=database, context=context, core=core, **own))
 
     jobs.chores["outcomes"].work()
     (tally,) = storage.tallies().between(0, 2**40)
