@@ -33,11 +33,17 @@ def project(tmp_path_factory):
     steps = (ROOT / "docs" / "providers.md").read_text(encoding="utf-8").partition("## Adding a provider")[2]
     for path, code in re.findall(r"```python\n *# (\S+)\n(.*?) *```", steps, re.DOTALL):
         (copy / path).write_text(textwrap.dedent(code), encoding="utf-8")
-    key, name, path = re.search(r"Add `(.+)` to `(\w+)` in `(\S+)`", steps).groups()
-    listing = (copy / path).read_text(encoding="utf-8")
-    (copy / path).write_text(re.sub(rf"({name} = \([^)]*?),?\s*\)", rf"\1, {key})", listing), encoding="utf-8")
+    path, row, name = re.search(r"Import `toy` in `(\S+)`, and add `(\S+)` to `(\w+)`", steps).groups()
+    edit(copy / path, rf"({name} = Registry\([^)]*?),?\s*\)", rf"\1, {row})")
+    path, group, field = re.search(r"Import it in `(\S+)` too, and give `(\w+)` the field\s+`(.+?)`", steps).groups()
+    edit(copy / path, rf"(class {group}\(.*\n)", rf"\1    {field}\n")
     run_in(copy, sys.executable, "-m", "phoneconfirm_tools.generate_settings")
     return copy
+
+
+def edit(path, pattern, replacement):
+    text = re.sub(pattern, replacement, path.read_text(encoding="utf-8"))
+    path.write_text(text.replace("providers import smsaero,", "providers import toy, smsaero,"), encoding="utf-8")
 
 
 def environment_of(project):
