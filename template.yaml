@@ -908,9 +908,10 @@ Globals:
          !Ref Maintenance, !Ref CorsOrigin, !Ref RequestTtlSeconds, !Ref WindowSeconds, !Ref ResendSeconds,
          !Ref PollSeconds, !Ref PushSeconds, !Ref RetentionDays, !Ref EscalateOnTimeout, !Ref SendUnattended,
          !Ref CallSeconds, !Ref CodeLifeSeconds, !Ref SendsPerNumberPerDay, !Ref SendsPerCallerPerNumber,
-         !Ref RequestsPerAccountPerDay, !Ref RequestsPerIpPerHour, !Ref SendsPerHour, !Ref Channels, !Ref SmsProviders,
-         !Ref CallMode, !Ref SmsText, !Ref SmsAppHash, !Ref SmsWebOtpDomain, !Ref Routing, !Ref ListPrices,
-         !Ref OutcomesDays, !Ref SmsAeroUrl, !Ref UcallerUrl, !Ref SmsRuUrl, !Ref SmscUrl, !Ref ProviderTimeoutSeconds,
+         !Ref RequestsPerAccountPerDay, !Ref RequestsPerIpPerHour, !Ref SendsPerHour, !Ref ConfirmedSendsPerDay,
+         !Ref DialInsPerHour, !Ref Channels, !Ref SmsProviders, !Ref CallMode, !Ref SmsText, !Ref SmsAppHash,
+         !Ref SmsWebOtpDomain, !Ref CodeDigits, !Ref SupportConfirms, !Ref Routing, !Ref ListPrices, !Ref OutcomesDays,
+         !Ref SmsAeroUrl, !Ref UcallerUrl, !Ref SmsRuUrl, !Ref SmscUrl, !Ref ProviderTimeoutSeconds,
          !Ref CallbackBaseUrl, !Ref WorkflowType, !Ref Tracing, !Ref SnapStart, !Ref VpcSubnetIds,
          !Ref VpcSecurityGroupIds,
          # end
@@ -949,12 +950,16 @@ Globals:
         RequestsPerAccountPerDay: !Ref RequestsPerAccountPerDay
         RequestsPerIpPerHour: !Ref RequestsPerIpPerHour
         SendsPerHour: !Ref SendsPerHour
+        ConfirmedSendsPerDay: !Ref ConfirmedSendsPerDay
+        DialInsPerHour: !Ref DialInsPerHour
         Channels: !Ref Channels
         SmsProviders: !Ref SmsProviders
         CallMode: !Ref CallMode
         SmsText: !Ref SmsText
         SmsAppHash: !Ref SmsAppHash
         SmsWebOtpDomain: !Ref SmsWebOtpDomain
+        CodeDigits: !Ref CodeDigits
+        SupportConfirms: !Ref SupportConfirms
         Routing: !Ref Routing
         ListPrices: !Ref ListPrices
         OutcomesDays: !Ref OutcomesDays
@@ -1151,14 +1156,25 @@ Parameters:
     Type: Number
     Default: 5000
     MinValue: 1
+  ConfirmedSendsPerDay:
+    Description: "For people who confirm often: so many of a number's sends in any 24 hours stop counting against its limits once their request is confirmed, and such a request lifts the wait for the next."
+    Type: Number
+    Default: 0
+    MinValue: 0
+    MaxValue: 1000
+  DialInsPerHour:
+    Description: "Dial-in checks in a clock hour."
+    Type: Number
+    Default: 5000
+    MinValue: 1
 
   # Channels
   Channels:
-    Description: "The channels that run, in order."
+    Description: "The channels that run, in order. sms may stand up to three times."
     Type: String
     Default: "sim-push,call,sms"
-    AllowedPattern: "^[ ,]*((sim-push|call|sms) *(,[ ,]*|$))+$"
-    ConstraintDescription: "must list sim-push, call or sms, with commas between"
+    AllowedPattern: "^[ ,]*((sim-push|call|sms|dial-in) *(,[ ,]*|$))+$"
+    ConstraintDescription: "must list sim-push, call, sms or dial-in, with commas between"
   SmsProviders:
     Description: "The providers of the sms channel, in order. The next is tried when one refuses."
     Type: String
@@ -1184,6 +1200,17 @@ Parameters:
     Default: ""
     AllowedPattern: "^([a-z0-9-]+(\\.[a-z0-9-]+)*)?$"
     ConstraintDescription: "must be a bare domain in lower case"
+  CodeDigits:
+    Description: "The length of our codes. Apps must be ready for it, and the push and uCaller carry only 4."
+    Type: Number
+    Default: 4
+    MinValue: 4
+    MaxValue: 8
+  SupportConfirms:
+    Description: "With false, support can look at a request and can't confirm it."
+    Type: String
+    Default: "true"
+    AllowedValues: ["true", "false", "True", "False"]
 
   # Routing
   Routing:

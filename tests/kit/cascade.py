@@ -1,5 +1,7 @@
 """The real use cases over the fakes, with the template's default settings."""
 
+import json
+from dataclasses import replace
 from urllib.parse import parse_qs, urlsplit
 
 from phoneconfirm.app import build
@@ -10,9 +12,10 @@ from phoneconfirm.usecases.escalate import heed_callback, wake
 from phoneconfirm.usecases.results import redeem, verify
 from phoneconfirm_tools.local.template import Template
 from phoneconfirm_tools.memory import Clock, MemoryHome
-from tests.kit.fakes import FakeProvider, FakePush, MemoryTimer
+from tests.kit.fakes import FakeDialIn, FakeProvider, FakePush, MemoryTimer
 
 PUSH, FALLBACK, CALL, SMS, SMSC = "smsaero-push", "smsaero-sms", "ucaller", "smsru", "smsc"
+DIAL_IN = "smsru-dial-in"
 PHONE = "79990001122"
 
 
@@ -23,16 +26,17 @@ def environment(**parameters):
 
 
 class Cascade:
-    def __init__(self, **parameters):
-        self.clock, self.outbox = Clock(), []
+    def __init__(self, purposes=None, **parameters):
+        self.clock, self.outbox, self.checks = Clock(), [], []  # a check is no message, and is not paid for
         self.timer = MemoryTimer(self.clock)
         self.providers = {
             PUSH: FakePush(PUSH, self.outbox, self.clock),
+            DIAL_IN: FakeDialIn(DIAL_IN, self.checks, self.clock),
             CALL: FakeProvider(CALL, self.outbox, self.clock, repeats_safely=True),
             **{name: FakeProvider(name, self.outbox, self.clock) for name in (FALLBACK, SMS, SMSC)},
         }
         self.home = MemoryHome(self.clock, self.timer, self.providers)
-        self.core = build(environment(**parameters), self.home)
+        self.core = build(environment(**parameters) | {"Purposes": json.dumps(purposes or {})}, self.home)
         self.context, self.vault, self.counters = self.core.context, self.home.vault, self.home.counters()
 
     @property
@@ -44,8 +48,10 @@ class Cascade:
         for name in providers:
             self.providers[name].fault = fault
 
-    def user(self, phone=PHONE, account="alpha", address="203.0.113.7"):
-        return User(self, phone, Caller(owner=f"account:{account}", address=address, callback_base="https://api.test"))
+    def user(self, phone=PHONE, account="alpha", address="203.0.113.7", accepts=None, **more):
+        accepts = None if accepts is None else frozenset(accepts)
+        caller = Caller(owner=f"account:{account}", address=address, callback_base="https://api.test", accepts=accepts)
+        return User(self, phone, replace(caller, **more))
 
     def wait(self, seconds):
         """Lets time pass, waking each workflow execution when it is due."""
@@ -73,13 +79,17 @@ class User:
         return confirm(self.cascade.context, self.caller, self.phone, self.request_id, **options)
 
     def verify(self):
-        return verify(self.cascade.context.requests, self.cascade.clock, self.caller.owner, self.request_id)
+        return verify(
+            self.cascade.context.requests, self.cascade.clock, self.caller.owner, self.request_id, self.caller.purpose
+        )
 
     def check(self, code):
-        return check_code(self.cascade.context, self.caller.owner, self.request_id, code)
+        return check_code(self.cascade.context, self.caller.owner, self.request_id, code, self.caller.purpose)
 
-    def redeem(self, idempotency_key=None, account=None):
-        return redeem(self.cascade.context.requests, self.cascade.clock, self.request_id, idempotency_key, account)
+    def redeem(self, idempotency_key=None, account=None, purpose=None):
+        return redeem(
+            self.cascade.context.requests, self.cascade.clock, self.request_id, idempotency_key, account, purpose
+        )
 
     @property
     def request(self):
@@ -101,6 +111,12 @@ class User:
     def wrong_code(self):
         codes = {sent.code for sent in self.messages}
         return next(code for code in (f"{number:04d}" for number in range(1, 9999)) if code not in codes)
+
+    def rings(self):
+        """The provider takes the call for every check of the number that is open."""
+        for check in self.cascade.checks:
+            if check.order.phone == self.phone and check.state is State.PENDING:
+                check.state = State.PASSED
 
     def push_becomes(self, state, *, callback=True):
         self.push.state = state

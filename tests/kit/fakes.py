@@ -91,6 +91,14 @@ class FakeProvider:
             raise ProviderError(Blame.TEMPORARY, "no answer", may_have_acted=True)
 
 
+class FakeDialIn(FakeProvider):
+    DIAL = "+78005550100"
+
+    def send(self, order, timeout):
+        taken = super().send(order, timeout)
+        return taken if isinstance(taken, Report) else Report(State.PENDING, ref=taken, dial=self.DIAL)
+
+
 class FakePush(FakeProvider):
     """With `lags`, a right code is accepted but the status stays as it was."""
 

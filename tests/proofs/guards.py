@@ -69,9 +69,10 @@ GUARDS = [
           "request = replace(request, answered_at=now)", "pass"),
 
     # Limits
-    Guard("a refund lifts no other call's wait", INTERRUPTIONS, LIMITS, "ledger.sends[-1] == ledger.", "ledger."),
-    Guard("sends to a number", MACHINE, LIMITS, "len(sends) >= policy", "len(sends) > policy"),
-    Guard("a number's sends count for a whole day", MACHINE, LIMITS, "if at > now - DAY", "if at > now - HOUR"),
+    Guard("a refund lifts no other call's wait", INTERRUPTIONS, LIMITS, "max(ledger.starts) == ledger.", "ledger."),
+    Guard("sends to a number", MACHINE, LIMITS, "if len(sends) >= most else", "if len(sends) > most else"),
+    Guard("a number's sends count for a whole day", MACHINE, LIMITS,
+          "self.sends if at > now - DAY", "self.sends if at > now - HOUR"),
     Guard("the wait between requests", MACHINE, LIMITS, "if wait > 0:", "if False:"),
     Guard("requests by an account", MACHINE, LIMITS, "policy.requests_per_account_per_day", "10**6"),
     Guard("requests from an address", MACHINE, LIMITS, "policy.requests_per_ip_per_hour", "10**6"),
@@ -115,8 +116,8 @@ GUARDS = [
           "policy.send_unattended or _was_declined(request, job)", "True"),
     Guard("only a declined push is followed unasked", MACHINE, WAKING,
           " and request.current.message.state is State.DECLINED", ""),
-    Guard("an account's share of a number", MACHINE, LIMITS, "max(by_account, by_address)", "by_address"),
-    Guard("an address's share of a number", MACHINE, LIMITS, "max(by_account, by_address)", "by_account"),
+    Guard("an account's share of a number", MACHINE, LIMITS, "in (by_account, by_address)", "in (by_address,)"),
+    Guard("an address's share of a number", MACHINE, LIMITS, "in (by_account, by_address)", "in (by_account,)"),
 
     # Every request ends, and can be finished
     Guard("a request expires", MACHINE, VIEWS, "return request if now < request.expires_at else Error.EXPIRED",

@@ -32,7 +32,7 @@ def _template_part(part: str) -> Iterator[str]:
 
 
 def _variables(functions: str) -> list[str]:
-    return [name for group in ENVIRONMENTS[functions] for name in group.names()]
+    return [name for group in ENVIRONMENTS[functions] for name in group.names() if name in declared()]
 
 
 def _parameters_in(section: str) -> list[Parameter]:

@@ -62,6 +62,7 @@ MODULES = {
 
 # A name that has changed, or has gone elsewhere than the rest of its module.
 NAMES = {
+    "keyring:four_digits": "keyring:code_of",
     "rules.announcement:detail": "rules.views:announcement",
     "rules.health:Verdict": "rules.health:Turn",
     "rules.model:Claim": "rules.request:Lease",
@@ -162,6 +163,9 @@ TABLE = Table("phoneconfirm", MODULES, NAMES)
 def add_members(kind: type, **members: Any) -> None:
     for name, member in members.items():
         setattr(kind, name, member)
+
+
+TABLE.wraps("keyring")(lambda: {"CODES": 9999})
 
 
 @TABLE.wraps("rules.operators")
@@ -265,7 +269,7 @@ def _usecases() -> Names:
 
     def for_fallback(context: Any, request: Any, *, by_service: bool) -> Any:
         route = context.policy.route_of(request.current).fallback
-        return allowances.for_send(context, request, by_service=by_service, route=route)
+        return allowances.for_send(context, request, by_service=by_service, routes=[route])
 
     return {
         "for_fallback": for_fallback,
@@ -517,6 +521,7 @@ _METHODS = ("callback", "check_code", "confirm", "redeem", "verify")
 )
 def _api() -> Names:
     from phoneconfirm.api import answering, endpoints, responses
+    from phoneconfirm.api.incoming import Grant
 
     class Reply(TypedDict):
         statusCode: int
@@ -536,24 +541,37 @@ def _api() -> Names:
 
     def core(context: Any = None, base: str = "", requests: Any = None, secret: Any = None) -> Any:
         storage, settings = SimpleNamespace(requests=lambda: requests), SimpleNamespace(callback_base_url=base)
-        home = SimpleNamespace(clock=time)
-        return SimpleNamespace(context=context, settings=settings, storage=storage, home=home, secret=lambda _: secret)
+        made = SimpleNamespace(context=context, settings=settings, storage=storage, home=SimpleNamespace(clock=time))
+        made.secret, made.read = lambda _: secret, lambda group: group.read({})
+        return made
+
+    class Owned:
+        """A call that may know its owner and no more."""
+
+        def __init__(self, call: Any) -> None:
+            self._call = call
+
+        def __getattr__(self, name: str) -> Any:
+            is_lacking = name == "granted" and not hasattr(type(self._call), name)
+            return Grant(self._call.owner, None) if is_lacking else getattr(self._call, name)
 
     return {
         "METHODS": tuple(endpoint.name for endpoint in endpoints.FOR_APPS.values()),
         "Reply": Reply,
         "allowing": allowing,
-        "callback": lambda context, call: answering.heeding_callbacks(core(context))(call),
-        "check_code": lambda context, call: answering.checking_codes(core(context))(call),
+        "callback": lambda context, call: answering.heeding_callbacks(core(context))(Owned(call)),
+        "check_code": lambda context, call: answering.checking_codes(core(context))(Owned(call)),
         "confirm": lambda context, callback_base_url, call: answering.confirming(core(context, callback_base_url))(
             call
         ),
         "preflight": lambda origin, http_method, path: old(endpoints.preflight(origin, http_method, path)),
-        "redeem": lambda requests, secret, call: answering.redeeming(core(requests=requests, secret=secret))(call),
+        "redeem": lambda requests, secret, call: answering.redeeming(core(requests=requests, secret=secret))(
+            Owned(call)
+        ),
         "respond": respond,
         "to_answer": lambda answer: old(responses.to_answer(answer)),
         "to_fault": lambda fault: old(responses.to_fault(fault)),
-        "verify": lambda requests, call: answering.verifying(core(requests=requests))(call),
+        "verify": lambda requests, call: answering.verifying(core(requests=requests))(Owned(call)),
     }
 
 

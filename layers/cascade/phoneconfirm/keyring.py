@@ -5,8 +5,6 @@ import hmac
 from base64 import urlsafe_b64encode
 from dataclasses import dataclass, field
 
-CODES = 9999  # from 0001, since a call can't carry 0000
-
 
 @dataclass(frozen=True)
 class Keyring:
@@ -21,10 +19,10 @@ class Keyring:
     def hash_code(self, code: str, request_id: str, step: int) -> str:
         return _hash_code(self.keys[0], code, request_id, step)
 
-    def code_from(self, seed: str, sent_hash: str | None) -> str:
+    def code_from(self, seed: str, sent_hash: str | None, digits: int = 4) -> str:
         """A request's one code. It stays under the key that hashed it when first sent, so a rotation keeps it."""
         key = next((key for key in self.keys if sent_hash and sent_hash.startswith(_key_id(key))), self.keys[0])
-        return four_digits(int.from_bytes(_mac(key, "one-code", seed).encode()))
+        return code_of(int.from_bytes(_mac(key, "one-code", seed).encode()), digits)
 
     def can_check(self, code_hash: str) -> bool:
         return any(code_hash.startswith(_key_id(key)) for key in self.keys)
@@ -33,8 +31,13 @@ class Keyring:
         return any(hmac.compare_digest(code_hash, _hash_code(key, code, request_id, step)) for key in self.keys)
 
 
-def four_digits(drawn: int) -> str:
-    return f"{drawn % CODES + 1:04d}"
+def codes_of(digits: int) -> int:
+    """How many there are. None is all zeros, which a call can't carry."""
+    return int(10**digits - 1)
+
+
+def code_of(drawn: int, digits: int = 4) -> str:
+    return str(drawn % codes_of(digits) + 1).zfill(digits)
 
 
 def digest(secret: str) -> str:

@@ -33,7 +33,9 @@ def test_a_function_gets_the_parameters_of_its_groups(name):
     functions = dict(template(DeskIssuer="https://id.example.com").resources("AWS::Serverless::Function")) | {
         "every function": {}
     }
-    assert template().environment(functions[name]).keys() >= {n for group in ENVIRONMENTS[name] for n in group.names()}
+    assert template().environment(functions[name]).keys() >= {
+        n for group in ENVIRONMENTS[name] for n in group.names() if n in declared()
+    }
 
 
 def test_each_default_is_within_its_own_bounds_and_reads_back_as_itself():

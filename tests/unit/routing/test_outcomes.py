@@ -62,12 +62,12 @@ def test_the_funnel_follows_a_stranded_request_to_support():
         channels = (report.first_channel, report.second_channel, report.third_channel)
         return report.requests, channels, report.confirmed, report.by_support, report.stranded, report.mean_seconds
 
-    assert funnel() == (4, (4, 1, 0), 3, 0, 1, 6)
+    assert funnel() == (4, (4, 2, 1), 3, 0, 1, 6)
     signature, context = Signature("operator", "called back", service.clock.now), service.context
     records.decide(
         context.requests, service.lost.request, lambda it: transitions.confirm_by_support(it, signature, context.policy)
     )
-    assert funnel() == (4, (4, 1, 0), 4, 1, 0, 6)
+    assert funnel() == (4, (4, 2, 1), 4, 1, 0, 6)
     assert rows(service.report(), "confirmed")[SMS, "beeline"] == (0,)
 
 

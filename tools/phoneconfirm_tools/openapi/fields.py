@@ -3,7 +3,16 @@
 from typing import Any
 
 from phoneconfirm.api.bodies import CheckCodeBody, ConfirmBody, RedeemBody, VerifyBody
-from phoneconfirm.rules.answers import DeliveryFailed, ManyRequests, Ok, Proof, Started, Status
+from phoneconfirm.rules.answers import (
+    DeliveryFailed,
+    DeliveryFailedInFull,
+    ManyRequests,
+    Ok,
+    Proof,
+    Started,
+    StartedInFull,
+    Status,
+)
 from phoneconfirm.rules.request import MAX_ATTEMPTS, Channel
 from phoneconfirm_tools.openapi.spellings import CODE_PATTERN, PHONE_PATTERN
 
@@ -19,7 +28,9 @@ _MARKS = (
     "the pattern lists those up to U+FFFF."
 )
 _GIVEN_ID = _field("The id from `confirm`. Any other string or integer gets `request_id_not_found`.")
-_CODE_INPUT = _field("`4_digit_code`: ask the user for the code. `no_code`: there is nothing to type.")
+_CODE_INPUT = _field(
+    "`4_digit_code`: ask the user for the code, which only `CodeDigits` makes longer. `no_code`: nothing to type."
+)
 
 FIELDS: dict[type, dict[str, Json]] = {
     ConfirmBody: {
@@ -29,11 +40,18 @@ FIELDS: dict[type, dict[str, Json]] = {
             "For an app that has lost an answer or was restarted. If the request, or with no id this account's newest "
             "for the number, is confirmed or can still succeed, the answer is `ok` and nothing is sent."
         ),
+        "accepts": _field(
+            "A list of what the app can do beyond the specification: `dial-in`, `captcha`, `details`. Other words and "
+            "other types are ignored. With any list, the answer has `next` or `reason`."
+        ),
     },
     VerifyBody: {"request_id": _GIVEN_ID},
     CheckCodeBody: {
         "request_id": _GIVEN_ID,
-        "code": _field(f"Four digits; leading zeros count. {_MARKS}", pattern=CODE_PATTERN),
+        "code": _field(
+            f"Four digits, or as many as `code_input_required` says; leading zeros count. {_MARKS}",
+            pattern=CODE_PATTERN,
+        ),
     },
     RedeemBody: {
         "request_id": _GIVEN_ID,
@@ -41,13 +59,19 @@ FIELDS: dict[type, dict[str, Json]] = {
         "account": _field(
             "The signed-in account. Any other's request is `request_id_not_found`, and stays unredeemed."
         ),
+        "purpose": _field("The request's purpose, or none for one that has none. Ignored while `Purposes` is empty."),
     },
-    Started: {
+    StartedInFull: {
         "request_id": _field("Names the request in every later call.", format="uuid"),
         "type": _field("The channel that is now open."),
         "code_input_required": _CODE_INPUT,
         "ttl": _field("Seconds left of the request's life.", minimum=1),
         "timeout": _field("Seconds to wait before asking for another channel while this one is open.", minimum=1),
+        "dial": _field("For `dial-in`: the number that the user must ring."),
+        "next": _field("With `accepts`: the channel that asking again would start, or null when only support is left."),
+        "status": _field("With `details`: whether this call sent something, found it sent, or found it confirmed."),
+        "wait": _field("With `details`: seconds left of the wait for another channel."),
+        "step": _field("With `details`: a number that differs for each of the request's sends."),
     },
     Status: {
         "status": _field("Whether the user has proved that they hold the number."),
@@ -67,10 +91,20 @@ FIELDS: dict[type, dict[str, Json]] = {
         "channel": _field("What confirmed it.", enum=[*map(str, Channel), "support"]),
         "confirmed_at": _field("When, in UTC.", format="date-time"),
         "test": _field("Present only for a test number, which proves nothing about a real phone.", const=True),
+        "purpose": _field("Present only for a request that has one."),
     },
     ManyRequests: {"timeout": _field("Seconds to wait before calling again.", minimum=1)},
-    DeliveryFailed: {"request_id": _field("For the user to give to support.", format="uuid")},
+    DeliveryFailedInFull: {
+        "request_id": _field("For the user to give to support.", format="uuid"),
+        "reason": _field("With `accepts`: whether a limit holds the number back, or nothing could be delivered."),
+        "timeout": _field("For a limit: seconds until the number can be sent to again."),
+        "code_input_required": _field("With `details`: whether a code that is still on its way would work."),
+        "code_ttl": _field("With `details`: for how many seconds it would."),
+    },
 }
 
-# The answers leave these out when they are false.
-OPTIONAL = {(Proof, "test")}
+# An answer is described with all the fields that some app can get.
+IN_FULL: dict[type, type] = {Started: StartedInFull, DeliveryFailed: DeliveryFailedInFull}
+
+# The answers leave these out when they have nothing to say, as they do each field whose default is None.
+OPTIONAL = {(Proof, "test"), (Started, "next"), (DeliveryFailed, "reason")}

@@ -1,12 +1,13 @@
 """JSON Schemas for the request bodies, the answers and the errors."""
 
 from collections.abc import Iterable
+from dataclasses import fields
 
 from pydantic import TypeAdapter
 
 from phoneconfirm.api.bodies import Body
 from phoneconfirm.api.faults import Fault
-from phoneconfirm_tools.openapi.fields import FIELDS, OPTIONAL, Json
+from phoneconfirm_tools.openapi.fields import FIELDS, IN_FULL, OPTIONAL, Json
 
 
 def of_body(model: type[Body]) -> Json:
@@ -16,8 +17,9 @@ def of_body(model: type[Body]) -> Json:
 
 def of_answer(answer_type: type, error: str | None) -> Json:
     envelope = _error_envelope([error]) if error else {"result": _one_of(["ok"])}
-    properties = envelope | _properties(answer_type)
-    return _exactly(properties, optional=[name for owner, name in OPTIONAL if owner is answer_type])
+    in_full = IN_FULL.get(answer_type, answer_type)
+    optional = [each.name for each in fields(in_full) if each.default is None or (answer_type, each.name) in OPTIONAL]
+    return _exactly(envelope | _properties(in_full), optional)
 
 
 def of_bare_errors(errors: Iterable[str]) -> Json:
@@ -31,11 +33,13 @@ def of_fault(fault: Fault) -> Json:
 
 def _properties(model: type) -> Json:
     schema = TypeAdapter(model).json_schema()
-    properties = {}
-    for name, generated in schema["properties"].items():
+
+    def inlined(generated: Json) -> Json:
         shape = schema["$defs"][generated["$ref"].rpartition("/")[2]] if "$ref" in generated else generated
-        properties[name] = {key: value for key, value in shape.items() if key != "title"} | FIELDS[model][name]
-    return properties
+        choices = {"anyOf": list(map(inlined, shape["anyOf"]))} if "anyOf" in shape else {}
+        return {key: value for key, value in shape.items() if key != "title"} | choices
+
+    return {name: inlined(generated) | FIELDS[model][name] for name, generated in schema["properties"].items()}
 
 
 def _error_envelope(errors: Iterable[str]) -> Json:

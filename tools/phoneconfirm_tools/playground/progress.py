@@ -10,7 +10,7 @@ from phoneconfirm.rules.request import MAX_ATTEMPTS, Channel, Message, Request, 
 
 Progress = Literal["open", "confirmed", "failed", "ended"]
 
-_LABELS = {Channel.SIM_PUSH: "Push", Channel.CALL: "Call", Channel.SMS: "SMS"}
+_LABELS = {Channel.SIM_PUSH: "Push", Channel.CALL: "Call", Channel.SMS: "SMS", Channel.DIAL_IN: "Dial-in"}
 
 
 def label(route: Route) -> str:

@@ -1,13 +1,15 @@
 """Each method, from its call to its answer. A function is given the core as it starts, and imports only its own."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 
-from phoneconfirm.api.bodies import CheckCodeBody, ConfirmBody, RedeemBody, VerifyBody
-from phoneconfirm.api.faults import NotFound, Unauthorized
-from phoneconfirm.api.incoming import Incoming
+from phoneconfirm.api.bodies import CheckCodeBody, CheckLongCodeBody, ConfirmBody, RedeemBody, VerifyBody
+from phoneconfirm.api.faults import Invalid, NotFound, Unauthorized
+from phoneconfirm.api.incoming import Grant, Incoming
 from phoneconfirm.app import Core
 from phoneconfirm.auth.rejections import Rejection
+from phoneconfirm.config.purposes import Purposes
 from phoneconfirm.rules.answers import Answer, Ok
+from phoneconfirm.rules.request import USUAL_DIGITS
 
 Method = Callable[[Incoming], Answer]
 
@@ -15,11 +17,20 @@ Method = Callable[[Incoming], Answer]
 def confirming(core: Core) -> Method:
     from phoneconfirm.usecases.confirm import Caller, confirm
 
-    context, callback_base = core.context, core.settings.callback_base_url
+    context, callback_base, purposes = core.context, core.settings.callback_base_url, core.read(Purposes).purposes
 
     def answer(call: Incoming) -> Answer:
-        caller = Caller(owner=call.owner, address=call.address, callback_base=callback_base or call.base_url)
-        body = ConfirmBody.parse(call.body)
+        grant, body = _granted(call, purposes), ConfirmBody.parse(call.body)
+        if grant.phone not in (None, body.phone):
+            raise Invalid("phone is not the number that the token is for")
+        caller = Caller(
+            owner=grant.owner,
+            address=grant.ip or call.address,
+            callback_base=callback_base or call.base_url,
+            purpose=grant.purpose,
+            trusted=grant.trusted,
+            accepts=body.accepts,
+        )
         return confirm(context, caller, body.phone, body.request_id, resume=bool(body.resume))
 
     return answer
@@ -28,18 +39,25 @@ def confirming(core: Core) -> Method:
 def verifying(core: Core) -> Method:
     from phoneconfirm.usecases.results import verify
 
-    requests, clock = core.storage.requests(), core.home.clock
-    return lambda call: verify(requests, clock, call.owner, VerifyBody.parse(call.body).request_id)
+    requests, clock, purposes = core.storage.requests(), core.home.clock, core.read(Purposes).purposes
+
+    def answer(call: Incoming) -> Answer:
+        grant, body = _granted(call, purposes), VerifyBody.parse(call.body)
+        return verify(requests, clock, grant.owner, body.request_id, grant.purpose)
+
+    return answer
 
 
 def checking_codes(core: Core) -> Method:
     from phoneconfirm.usecases.check_code import check_code
 
-    context = core.context
+    context, policy = core.context, core.context.policy
+    lengths = {each.code_digits for each in (policy, *policy.by_purpose.values())}
+    model = CheckCodeBody if lengths == {USUAL_DIGITS} else CheckLongCodeBody
 
     def answer(call: Incoming) -> Answer:
-        owner, body = call.owner, CheckCodeBody.parse(call.body)
-        return check_code(context, owner, body.request_id, body.code)
+        grant, body = _granted(call, policy.by_purpose), model.parse(call.body)
+        return check_code(context, grant.owner, body.request_id, body.code, grant.purpose, grant.phone)
 
     return answer
 
@@ -49,6 +67,7 @@ def redeeming(core: Core) -> Method:
     from phoneconfirm.usecases.results import redeem
 
     requests, secret = core.storage.requests(), core.secret(BackendSecret)
+    has_purposes = bool(core.read(Purposes).purposes)
 
     def answer(call: Incoming) -> Answer:
         key = call.bearer_token
@@ -56,7 +75,10 @@ def redeeming(core: Core) -> Method:
             (Rejection.BACKEND_KEY if key else Rejection.NO_BEARER_TOKEN).note()
             raise Unauthorized("The backend key is required as a Bearer token")
         body = RedeemBody.parse(call.body)
-        return redeem(requests, core.home.clock, body.request_id, body.idempotency_key, body.account)
+        purpose = body.purpose if has_purposes else None
+        if not isinstance(purpose, str | None):
+            raise Invalid("purpose must be a string")
+        return redeem(requests, core.home.clock, body.request_id, body.idempotency_key, body.account, purpose)
 
     return answer
 
@@ -79,3 +101,10 @@ def finding_nothing(_: Core) -> Method:
         raise NotFound
 
     return answer
+
+
+def _granted(call: Incoming, purposes: Container[str]) -> Grant:
+    grant = call.granted
+    if grant.purpose is not None and grant.purpose not in purposes:
+        raise Invalid("The token's purpose is not one of Purposes")
+    return grant

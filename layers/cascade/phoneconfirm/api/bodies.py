@@ -16,7 +16,7 @@ from pydantic import (
 
 from phoneconfirm.api.faults import BadRequest, Invalid
 from phoneconfirm.config.problems import describe
-from phoneconfirm.rules.typed_input import parse_code, parse_phone
+from phoneconfirm.rules.typed_input import parse_code, parse_long_code, parse_phone
 
 MAX_BYTES = 16 * 1024
 MAX_DEPTH = 32
@@ -39,6 +39,12 @@ def _account_as_text(value: object) -> str | None:
     return None if value is None else _id_as_text(value)
 
 
+def _words(value: object) -> frozenset[str] | None:
+    """Other words and other types are ignored, so that an app can be newer than the service."""
+    return frozenset(word for word in value if isinstance(word, str)) if isinstance(value, list) else None
+
+
+Words = Annotated[frozenset[str] | None, PlainValidator(_words, json_schema_input_type=Any)]
 Phone = Annotated[StrictStr, AfterValidator(parse_phone)]
 Code = Annotated[StrictStr, AfterValidator(parse_code)]
 RequestId = Annotated[str, PlainValidator(_id_as_text, json_schema_input_type=str | int)]
@@ -65,6 +71,7 @@ class ConfirmBody(Body):
     phone: Phone
     request_id: OptionalRequestId = None
     resume: StrictBool | None = None
+    accepts: Words = None
 
 
 class VerifyBody(Body):
@@ -76,10 +83,15 @@ class CheckCodeBody(Body):
     code: Code
 
 
+class CheckLongCodeBody(CheckCodeBody):
+    code: Annotated[StrictStr, AfterValidator(parse_long_code)]
+
+
 class RedeemBody(Body):
     request_id: RequestId
     idempotency_key: Annotated[StrictStr, Field(max_length=256)] | None = None
     account: Account = None
+    purpose: Any = None  # ignored while there are no purposes, so its type is judged later
 
 
 def _json_object(data: bytes) -> dict[str, Any]:

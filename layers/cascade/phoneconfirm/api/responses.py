@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from phoneconfirm import trace
-from phoneconfirm.api.faults import Fault, InternalError, ServiceUnavailable, Unauthorized
+from phoneconfirm.api.faults import Fault, InternalError, Invalid, ServiceUnavailable, Unauthorized
 from phoneconfirm.ports import Unavailable
-from phoneconfirm.rules.answers import Answer, CeilingReached, DeliveryFailed, Error, ManyRequests, Proof
+from phoneconfirm.rules.answers import Answer, CeilingReached, DeliveryFailed, Error, ManyRequests, Proof, Unfit, given
 
 HEADERS = {"Content-Type": "application/json; charset=UTF-8", "Cache-Control": "no-store"}
 CHALLENGE = {"WWW-Authenticate": "Bearer"}
@@ -41,16 +41,18 @@ def to_answer(answer: Answer) -> Response:
     match answer:
         case CeilingReached():
             return to_fault(ServiceUnavailable("The service has sent all the messages that it may send this hour"))
+        case Unfit():
+            return to_fault(Invalid(answer.message))
         case Error():
             return _error(200, answer.value)
         case ManyRequests():
             return _error(200, "many_requests", timeout=answer.timeout)
         case DeliveryFailed():
-            return _error(200, "delivery_failed", request_id=answer.request_id)
+            return _error(200, "delivery_failed", **given(answer))
         case Proof(test=False):
-            return _ok({name: value for name, value in vars(answer).items() if name != "test"})
+            return _ok({name: value for name, value in given(answer).items() if name != "test"})
         case _:
-            return _ok(vars(answer))
+            return _ok(given(answer))
 
 
 def to_fault(fault: Fault) -> Response:
@@ -61,7 +63,7 @@ def to_fault(fault: Fault) -> Response:
 
 
 def _ok(fields: dict[str, object]) -> Response:
-    trace.note(status=200, outcome=fields.get("status") or fields.get("type") or "ok")
+    trace.note(status=200, outcome=fields.get("type") or fields.get("status") or "ok")
     return Response(200, HEADERS, json.dumps({"result": "ok", **fields}))
 
 

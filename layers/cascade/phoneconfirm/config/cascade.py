@@ -1,18 +1,28 @@
 """The cascade's timers, limits, channels, routing and providers."""
 
 import re
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from phoneconfirm.config.common import Common
-from phoneconfirm.config.kinds import BaseUrl, Group, Listed, OptionalBaseUrl, Positive, Seconds, matching
+from phoneconfirm.config.kinds import (
+    BaseUrl,
+    Group,
+    Listed,
+    OptionalBaseUrl,
+    Positive,
+    Seconds,
+    SettingsError,
+    matching,
+)
+from phoneconfirm.config.purposes import Purposes
 from phoneconfirm.providers import smsaero, smsc, smsru, ucaller
 from phoneconfirm.providers.description import Provider
 from phoneconfirm.providers.registry import BUILT_IN, Registry
 from phoneconfirm.rules.policy import Policy, Routing
-from phoneconfirm.rules.request import Channel
+from phoneconfirm.rules.request import MOST_DIGITS, USUAL_DIGITS, Channel
 from phoneconfirm.rules.sms_text import DEFAULT_TEMPLATE, PLACEHOLDER, SmsText
 
 _PRICE = r" *([a-z0-9-]+) *= *([0-9]{1,4}(?:\.[0-9]{1,2})?) *"
@@ -90,11 +100,34 @@ class Limits(Group):
     sends_per_hour: Positive = Field(
         5000, description="All paid messages in a clock hour. This is the ceiling on the bill."
     )
+    confirmed_sends_per_day: int = Field(
+        0,
+        ge=0,
+        le=1000,
+        description="For people who confirm often: so many of a number's sends in any 24 hours stop counting against "
+        "its limits once their request is confirmed, and such a request lifts the wait for the next.",
+    )
+    dial_ins_per_hour: Positive = Field(5000, description="Dial-in checks in a clock hour.")
+
+
+MOST_SMS = 3
+
+
+def _channels(value: object) -> object:
+    names = [name.strip() for name in value.split(",") if name.strip()] if isinstance(value, str) else value
+    if isinstance(names, list) and not (
+        names and all(names.count(n) <= (MOST_SMS if n == "sms" else 1) for n in names)
+    ):
+        raise ValueError(f"must list one name or more, with commas between: each once, or sms up to {MOST_SMS} times")
+    return names
 
 
 class Channels(Group):
-    channels: Annotated[tuple[Channel, ...], Listed] = Field(
-        (Channel.SIM_PUSH, Channel.CALL, Channel.SMS), description="The channels that run, in order."
+    """A purpose can override any of these but CallMode."""
+
+    channels: Annotated[tuple[Channel, ...], BeforeValidator(_channels)] = Field(
+        (Channel.SIM_PUSH, Channel.CALL, Channel.SMS),
+        description="The channels that run, in order. `sms` may stand up to three times.",
     )
     sms_providers: Annotated[tuple[str, ...], Listed] = Field(
         ("smsru",), description="The providers of the `sms` channel, in order. The next is tried when one refuses."
@@ -114,9 +147,19 @@ class Channels(Group):
         str, matching(r"^([a-z0-9-]+(\.[a-z0-9-]+)*)?$", "must be a bare domain in lower case")
     ] = Field("", description="The site's domain for WebOTP, added as the last line of the SMS.")
 
+    code_digits: int = Field(
+        USUAL_DIGITS,
+        ge=USUAL_DIGITS,
+        le=MOST_DIGITS,
+        description="The length of our codes. Apps must be ready for it, and the push and uCaller carry only 4.",
+    )
+    support_confirms: bool = Field(
+        True, description="With `false`, support can look at a request and can't confirm it."
+    )
+
     @property
     def sms(self) -> SmsText:
-        return SmsText(self.sms_text or DEFAULT_TEMPLATE, self.sms_app_hash, self.sms_web_otp_domain)
+        return SmsText(self.sms_text or DEFAULT_TEMPLATE, self.sms_app_hash, self.sms_web_otp_domain, self.code_digits)
 
     def warnings(self) -> list[str]:
         unfilled = ", ".join(self.sms.unfilled)
@@ -149,7 +192,7 @@ class Providers(Group):
     )
 
 
-class CascadeParameters(Providers, Outcomes, Channels, Limits, Timers, Common):
+class CascadeParameters(Providers, Outcomes, Purposes, Channels, Limits, Timers, Common):
     @property
     def registry(self) -> Registry:
         return BUILT_IN
@@ -157,22 +200,63 @@ class CascadeParameters(Providers, Outcomes, Channels, Limits, Timers, Common):
     @property
     def policy(self) -> Policy:
         """A field of the policy takes the parameter of its name."""
-        registry = self.registry
-        chosen = {channel: registry.starting(channel) for channel in Channel} | {Channel.SMS: self.sms_providers}
-        shared = {field.name for field in fields(Policy)} & type(self).model_fields.keys()
-        return Policy(
-            routes=tuple(registry.routes[name] for channel in self.channels for name in chosen[channel]),
+        registry, shared = self.registry, {field.name for field in fields(Policy)} & type(self).model_fields.keys()
+        policy = Policy(
             known_routes=registry.routes,
             paces={route: provider.pace for route, provider in registry.provider_of.items()},
             prices=self.prices,
-            **self.model_dump(include=shared),
+            **self.model_dump(include=shared) | self._terms_of(self),
         )
+        purposes = {name: self._channels_for(name) for name in self.purposes}
+        return replace(
+            policy,
+            by_purpose={name: replace(policy, sms=own.sms, **self._terms_of(own)) for name, own in purposes.items()},
+        )
+
+    def warnings(self) -> list[str]:
+        own = super().warnings()
+        by_purpose = ((name, each) for name in self.purposes for each in self._channels_for(name).warnings())
+        return [*own, *(f"Purposes: {name}: {warning}" for name, warning in by_purpose if warning not in own)]
+
+    def _terms_of(self, chosen: Channels) -> dict[str, Any]:
+        """The policy's fields that a purpose can change."""
+        registry, channels = self.registry, tuple(dict.fromkeys(chosen.channels))
+        names = {channel: registry.starting(channel) for channel in Channel}
+        for channel, (parameter, listed) in {Channel.SMS: ("SmsProviders", chosen.sms_providers)}.items():
+            if not set(listed) <= set(names[channel]):
+                raise ValueError(f"{parameter} must list only these: {', '.join(names[channel])}")
+            names[channel] = listed
+        routes = tuple(registry.routes[name] for channel in channels for name in names[channel])
+        for route in (route for route in routes if route.most_digits < chosen.code_digits):
+            raise ValueError(
+                f"CodeDigits must be {route.most_digits} beside {route.provider}: take {route.channel} out of Channels"
+            )
+        return {
+            "routes": routes,
+            "steps": () if channels == chosen.channels else chosen.channels,
+            **chosen.model_dump(include={"code_digits", "support_confirms"}),
+        }
+
+    def _channels_for(self, purpose: str) -> Channels:
+        overrides, allowed = self.purposes[purpose], [name for name in Channels.names() if name != "CallMode"]
+        for name in overrides.keys() - allowed:
+            raise ValueError(f"{name} is not one of {', '.join(allowed)}")
+        given = self.model_dump(include=set(Channels.model_fields), by_alias=True, mode="json") | overrides
+        return Channels.read({name: _spelled(value) for name, value in given.items()})
 
     @model_validator(mode="after")
     def _routes_exist(self) -> Self:
-        routes, by_sms = self.registry.routes, self.registry.starting(Channel.SMS)
-        if not set(self.sms_providers) <= set(by_sms):
-            raise ValueError(f"SmsProviders must list only these: {', '.join(by_sms)}")
+        self._terms_of(self)
+        for name in self.purposes:
+            try:
+                self._terms_of(self._channels_for(name))
+            except (ValueError, SettingsError) as error:
+                raise ValueError(f"Purposes: {name}: {error}") from None
+        routes = self.registry.routes
         if len(self.prices.keys() & routes) < self.list_prices.count("="):
             raise ValueError(f"ListPrices must name routes, each once: {', '.join(routes)}")
         return self
+
+
+def _spelled(value: object) -> str:
+    return ",".join(map(str, value)) if isinstance(value, list) else "" if value is None else str(value)

@@ -1,16 +1,17 @@
 """The figures for a period, and today's order of routes with its reasons."""
 
+import itertools
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Literal
 
 from phoneconfirm.ports import FigureStorage
 from phoneconfirm.rules import routing
-from phoneconfirm.rules.carriers import ALL, CARRIERS, split_scope
+from phoneconfirm.rules.carriers import ALL, CARRIERS, scope, split_scope
 from phoneconfirm.rules.limits import HOUR
-from phoneconfirm.rules.outcomes import Counts, MessageCount, RequestCount, hour_of, total
+from phoneconfirm.rules.outcomes import Counts, MessageCount, RequestCount, channel_mark, hour_of, total
 from phoneconfirm.rules.policy import Policy, Routing
 from phoneconfirm.rules.request import DAY
 from phoneconfirm.rules.routing import STANDING_ID, Place, Standing
@@ -47,6 +48,7 @@ class Funnel(Figures):
     third_channel: int
     by_support: int  # of those confirmed
     stranded: int
+    channels: list[int] = field(default_factory=list)  # those that got as far as each, however many there are
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -136,6 +138,7 @@ def _funnel(counts: Counts, policy: Policy, operator: str = ALL) -> Funnel:
     scoped = ((*split_scope(name), row) for name, row in counts.messages.items())
     messages = [(route, row) for route, its_operator, row in scoped if operator in (ALL, its_operator)]
     seconds = _ratio(count.milliseconds / 1000, count.confirmed - count.by_support, 1)
+    further = (marked(counts, channel_mark(place), operator) for place in itertools.count(4))
     return Funnel(
         **vars(_figures(count.requests, count.confirmed, seconds, messages, policy)),
         requests=count.requests,
@@ -144,7 +147,12 @@ def _funnel(counts: Counts, policy: Policy, operator: str = ALL) -> Funnel:
         third_channel=count.third_channel,
         by_support=count.by_support,
         stranded=count.stranded,
+        channels=[count.first_channel, count.second_channel, count.third_channel, *itertools.takewhile(bool, further)],
     )
+
+
+def marked(counts: Counts, mark: str, operator: str = ALL) -> int:
+    return sum(counts.marks.get(scope(mark, each), 0) for each in CARRIERS if operator in (ALL, each))
 
 
 def _route_figures(route: str, operator: str, count: MessageCount, policy: Policy) -> RouteFigures:

@@ -117,7 +117,7 @@ class SmsAeroSms(_SmsAero):
 
 
 _SMS = Route(Channel.SIM_PUSH, "smsaero-sms", is_fallback=True)
-_PUSH = Route(Channel.SIM_PUSH, "smsaero-push", carries_code=False, calls_back=True, fallback=_SMS)
+_PUSH = Route(Channel.SIM_PUSH, "smsaero-push", carries_code=False, calls_back=True, fallback=_SMS, most_digits=4)
 PROVIDER = Provider(
     key="smsaero",
     name="SMS Aero",

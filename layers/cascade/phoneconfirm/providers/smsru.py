@@ -1,6 +1,7 @@
-"""SMS.RU: an SMS with our code."""
+"""SMS.RU: an SMS with our code, and dial-in."""
 
 import ipaddress
+import re
 
 from phoneconfirm.ports import Order
 from phoneconfirm.providers.common import (
@@ -31,13 +32,17 @@ from phoneconfirm.providers.common import (
     unexplained,
 )
 from phoneconfirm.providers.description import Provider, SecretField
-from phoneconfirm.providers.replies import Fields, read_fields, read_integer
+from phoneconfirm.providers.replies import Fields, read_fields, read_integer, read_text
 from phoneconfirm.rules.causes import Cause
 from phoneconfirm.rules.policy import Route
-from phoneconfirm.rules.request import Channel, Report
+from phoneconfirm.rules.request import Channel, Report, State
 
 _API_ID = SecretField("smsru_api_id")
 _SENDER = SecretField("smsru_sender", required=False)
+
+_DIAL = re.compile(r"(?:\+?7|8)([0-9]{10})")
+_RANG, _CHECK_OVER = 401, 402  # the outer OK and 100 confirm nothing
+_NO_CALL = of_number("no call came from the number in time", Cause.NO_CALL)
 
 _DELIVERED = {103, 110}
 _FAILED = {
@@ -77,7 +82,21 @@ _ERRORS = ErrorCodes(
 )
 
 
-class SmsRu(Adapter):
+class _SmsRu(Adapter):
+    def balance(self, timeout: float) -> float:
+        return balance_from(self._call("my/balance", {}, timeout).get("balance"))
+
+    def _call(self, method: str, fields: Fields, timeout: float) -> Fields:
+        form = {**fields, "api_id": self._credential(_API_ID), "json": 1}
+        http_status, reply = ask(lambda: self._web.post_form(f"{self._base_url}/{method}", form, timeout))
+        if reply.get("status") == "ERROR":
+            raise _ERRORS.error(reply.get("status_code"), http_status)
+        if http_status != 200 or reply.get("status") != "OK":
+            raise unexplained(http_status)
+        return reply
+
+
+class SmsRu(_SmsRu):
     def send(self, order: Order, timeout: float) -> Report:
         fields = {"to": order.phone, "msg": order.text, "ttl": SMS_LIFETIME_HOURS * 60}
         if sender := self._credential(_SENDER):
@@ -97,26 +116,33 @@ class SmsRu(Adapter):
             raise _ERRORS.error(status)
         return report_on(status, _DELIVERED, _FAILED, sms.get("cost"))
 
-    def balance(self, timeout: float) -> float:
-        return balance_from(self._call("my/balance", {}, timeout).get("balance"))
 
-    def _call(self, method: str, fields: Fields, timeout: float) -> Fields:
-        form = {**fields, "api_id": self._credential(_API_ID), "json": 1}
-        http_status, reply = ask(lambda: self._web.post_form(f"{self._base_url}/{method}", form, timeout))
-        if reply.get("status") == "ERROR":
-            raise _ERRORS.error(reply.get("status_code"), http_status)
-        if http_status != 200 or reply.get("status") != "OK":
-            raise unexplained(http_status)
-        return reply
+class SmsRuDialIn(_SmsRu):
+    """The user rings a number, and the provider sees who rang. Nothing is sent."""
+
+    def send(self, order: Order, timeout: float) -> Report:
+        roaming = {"ip": order.address} if _is_public(order.address) else {}  # 8-800 can't be rung from abroad
+        check = self._call("callcheck/add", {"phone": order.phone, **roaming}, timeout)
+        dial = _DIAL.fullmatch(read_text(check.get("call_phone") or check.get("call_number")))
+        if not dial:
+            raise doubt("the reply gave no number to ring")
+        return Report(State.PENDING, ref=ref_from(check.get("check_id"), TEXT_ID), dial=f"+7{dial[1]}")
+
+    def status(self, ref: str, phone: str, timeout: float) -> Report:
+        status = read_integer(self._call("callcheck/status", {"check_id": ref}, timeout).get("check_status"))
+        if status == _RANG:
+            return Report(State.PASSED)
+        return Report(State.FAILED, _NO_CALL) if status == _CHECK_OVER else Report(State.PENDING)
 
 
+_DIAL_IN = Route(Channel.DIAL_IN, "smsru-dial-in", carries_code=False, is_paid=False, exclusive_seconds=5 * 60)
 PROVIDER = Provider(
     key="smsru",
     name="SMS.RU",
     url_parameter="SmsRuUrl",
     default_url="https://sms.ru",
     secret_fields=(_API_ID, _SENDER),
-    adapters={Route(Channel.SMS, "smsru"): SmsRu},
+    adapters={Route(Channel.SMS, "smsru"): SmsRu, _DIAL_IN: SmsRuDialIn},
     remedies={
         Cause.SENDER: "Get an alphabetic sender name approved: without one, every SMS is refused.",
         Cause.USER_ADDRESS: "Ask the user to switch the VPN off and start again.",

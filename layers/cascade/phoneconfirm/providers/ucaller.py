@@ -110,7 +110,7 @@ PROVIDER = Provider(
     url_parameter="UcallerUrl",
     default_url="https://api.ucaller.ru/v1.0",
     secret_fields=(_SERVICE_ID, _KEY),
-    adapters={Route(Channel.CALL, "ucaller", is_instant=True): Ucaller},
+    adapters={Route(Channel.CALL, "ucaller", is_instant=True, most_digits=4): Ucaller},
     options=("call_mode",),
     remedies={
         Cause.OUR_ADDRESS: "If the service has an IP allow-list, the functions need a fixed outgoing address.",

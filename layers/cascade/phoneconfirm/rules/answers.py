@@ -1,12 +1,12 @@
-"""What a call can be answered. Field names are the API's own."""
+"""What a call can be answered. Field names are the API's own, and one whose default is None is left out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from enum import StrEnum
 from typing import Literal
 
 from phoneconfirm.rules.request import Channel
 
-CodeInput = Literal["4_digit_code", "no_code"]
+CodeInput = Literal["4_digit_code", "no_code", "5_digit_code", "6_digit_code", "7_digit_code", "8_digit_code"]
 
 
 class Error(StrEnum):
@@ -28,6 +28,18 @@ class Started:
     code_input_required: CodeInput
     ttl: int
     timeout: int
+    dial: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class StartedInFull(Started):
+    """For an app that sends `accepts`."""
+
+    next: Channel | None
+    # For one that accepts `details`
+    status: Literal["sent", "resumed", "confirmed"] | None = None
+    wait: int | None = None
+    step: int | None = None
 
 
 @dataclass(frozen=True)
@@ -51,6 +63,7 @@ class Proof:
     channel: str
     confirmed_at: str
     test: bool
+    purpose: str | None = None
 
 
 @dataclass(frozen=True)
@@ -63,10 +76,33 @@ class DeliveryFailed:
     request_id: str
 
 
+@dataclass(frozen=True, kw_only=True)
+class DeliveryFailedInFull(DeliveryFailed):
+    """For an app that sends `accepts`."""
+
+    reason: Literal["limit", "undelivered"]
+    timeout: int | None = None
+    # For one that accepts `details`
+    code_input_required: CodeInput | None = None
+    code_ttl: int | None = None
+
+
+@dataclass(frozen=True)
+class Unfit:
+    """A field is well formed, but not for this request."""
+
+    message: str
+
+
 @dataclass(frozen=True)
 class CeilingReached:
     pass
 
 
 ConfirmAnswer = Started | ManyRequests | DeliveryFailed | CeilingReached | Error
-Answer = ConfirmAnswer | Status | Ok | Proof
+Answer = ConfirmAnswer | Status | Ok | Proof | Unfit
+
+
+def given(answer: Started | Status | Ok | Proof | DeliveryFailed) -> dict[str, object]:
+    values = vars(answer)
+    return {each.name: values[each.name] for each in fields(answer) if not values[each.name] is each.default is None}

@@ -27,6 +27,7 @@ class Cause(StrEnum):
     NOT_DELIVERED = "not-delivered"
     DECLINED = "declined"  # the push was declined, or did not arrive
     CODE_UNUSED = "code-unused"  # the provider's own SMS came to nothing
+    NO_CALL = "no-call"  # the user did not ring, or rang from another or a hidden number
 
     # The provider's side
     FILTERED = "filtered"  # as spam, a flood or fraud

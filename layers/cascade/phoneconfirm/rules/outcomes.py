@@ -18,7 +18,7 @@ class RequestCount(NamedTuple):
     requests: int = 0
     first_channel: int = 0  # those that got as far as one channel
     second_channel: int = 0
-    third_channel: int = 0
+    third_channel: int = 0  # and further ones are among the marks
     confirmed: int = 0
     by_support: int = 0
     stranded: int = 0
@@ -63,12 +63,18 @@ class Change:
 class Counts:
     requests: dict[str, RequestCount] = field(default_factory=dict)  # by operator
     messages: dict[str, MessageCount] = field(default_factory=dict)  # by route and operator
+    marks: dict[str, int] = field(default_factory=dict)  # any other count of requests, by its name and operator
 
     def __bool__(self) -> bool:
-        return bool(self.requests or self.messages)
+        return bool(self.requests or self.messages or self.marks)
 
     def plus(self, other: "Counts", sign: int = 1) -> "Counts":
-        return Counts(_merged(self.requests, other.requests, sign), _merged(self.messages, other.messages, sign))
+        marks = {name: self.marks.get(name, 0) + sign * other.marks.get(name, 0) for name in self.marks | other.marks}
+        return Counts(
+            _merged(self.requests, other.requests, sign),
+            _merged(self.messages, other.messages, sign),
+            {name: count for name, count in marks.items() if count},
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,7 +120,8 @@ def went_out(message: Message) -> bool:
 
 def confirming_message(request: Request, send: Send) -> Message | None:
     """The message of this send that confirmed the request, if one did."""
-    if request.confirmation is None or request.confirmation.channel is not send.channel or not went_out(send.message):
+    by = request.confirmation
+    if by is None or by.channel is not send.channel or by.step not in (None, send.step) or not went_out(send.message):
         return None
     return send.message if send.message.state is State.PASSED else send.messages[-1]
 
@@ -128,7 +135,7 @@ def message_counts(request: Request, send: Send) -> Iterator[tuple[str, MessageC
             sent=1,
             confirmed=int(took is not None),
             failed=int(message.state in (State.FAILED, State.DECLINED)),
-            priced=int(message.price is not None),
+            priced=int(message.price is not None or (send.is_free and took is None)),
             kopecks=_kopecks(message.price or 0),
             milliseconds=round((took or 0) * 1000),
         )
@@ -137,7 +144,7 @@ def message_counts(request: Request, send: Send) -> Iterator[tuple[str, MessageC
 
 def _counts_of(request: Request) -> Counts:
     operator, confirmation = carrier_of(request.phone), request.confirmation
-    channels = sum(went_out(send.message) for send in request.sends)
+    channels = _channels_reached(request)
     took = confirmation.at - request.created_at if confirmation and confirmation.channel else 0
     count = RequestCount(
         requests=1,
@@ -149,8 +156,22 @@ def _counts_of(request: Request) -> Counts:
         stranded=int(request.stranded_at is not None),
         milliseconds=round(took * 1000),
     )
-    messages = {scope(route, operator): each for send in request.sends for route, each in message_counts(request, send)}
-    return Counts({operator: count}, messages)
+    messages: dict[str, MessageCount] = {}
+    for route, each in (row for send in request.sends for row in message_counts(request, send)):
+        name = scope(route, operator)
+        messages[name] = total(messages[name], [each]) if name in messages else each
+    marks = [channel_mark(place) for place in range(4, channels + 1)]
+    return Counts({operator: count}, messages, {scope(mark, operator): 1 for mark in marks})
+
+
+def channel_mark(place: int) -> str:
+    return f"channel-{place}"
+
+
+def _channels_reached(request: Request) -> int:
+    """One whose providers all refused was needed too."""
+    started = [send.channel for send in request.sends if send.message.state is not State.REFUSED]
+    return len(started) + len({send.channel for send in request.sends}.difference(started))
 
 
 def _merged(rows: Mapping[str, Count], others: Mapping[str, Count], sign: int) -> dict[str, Count]:

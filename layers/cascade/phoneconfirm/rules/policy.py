@@ -1,11 +1,13 @@
 """What the operator has set, as the rules read it, and the plan that it gives a request."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from enum import StrEnum
 
-from phoneconfirm.rules.request import Channel, Message, Request, Send, State
+from phoneconfirm.rules.request import MOST_DIGITS, USUAL_DIGITS, Channel, Message, Request, Send, State
+from phoneconfirm.rules.sms_text import SmsText
 
 
 class Routing(StrEnum):
@@ -27,6 +29,15 @@ class Route:
     is_instant: bool = False  # it arrives in seconds or never, so its window is CallSeconds
     fallback: "Route | None" = None  # what follows it within its step, if it comes to nothing
     is_fallback: bool = False
+    most_digits: int = MOST_DIGITS  # of a code that it, or its provider's own SMS, can carry
+    # One that is not paid for sends nothing: the user acts, so the app must have said that it can show them how.
+    is_paid: bool = True
+    exclusive_seconds: int = 0  # for which the provider could take the user's act for another request's
+
+    def suits(self, request: Request) -> bool:
+        is_usable = self.is_paid or self.channel in request.accepts
+        is_wanted = request.only in (None, self.channel) and self.channel not in request.passed_over
+        return is_usable and is_wanted and request.code_digits <= self.most_digits
 
     @property
     def with_fallback(self) -> tuple["Route", ...]:
@@ -71,23 +82,50 @@ class Policy:
     prices: Mapping[str, float] = field(default_factory=dict, hash=False)  # list prices, by provider
     outcomes_days: int = 90
     known_routes: Mapping[str, Route] = field(default_factory=dict, hash=False)  # in use or not, by id
+    steps: tuple[Channel, ...] = ()  # the configured channels, where one stands more than once
+    code_digits: int = USUAL_DIGITS
+    support_confirms: bool = True
+    confirmed_sends_per_day: int = 0
+    dial_ins_per_hour: int = 5000
+    sms: SmsText | None = None  # a purpose's own
+    by_purpose: Mapping[str, "Policy"] = field(default_factory=dict, hash=False)
+
+    def for_purpose(self, purpose: str | None) -> "Policy":
+        """Nothing more is done for a purpose that has been removed."""
+        if purpose is None:
+            return self
+        return self.by_purpose.get(purpose) or replace(self, routes=(), support_confirms=False)
 
     def plan(self, request: Request) -> Sequence[Route]:
-        """The routes that a request may use, in order.
+        """The routes that a request may use, in order, and again for each time that their channel is.
 
         The request stores what its plan is made from, and not the plan, so a provider that is taken out of the settings
         is paid no more from that moment. One that has been put in since routing gave the order comes last.
         """
         if request.test:
             return [TEST_ROUTE]
+        own = self.for_purpose(request.purpose)
+        routes = [route for route in own.routes if route.suits(request)]
+        if own.steps:
+            routes = [route for channel in own.steps for route in routes if route.channel is channel]
         places = {provider: place for place, provider in enumerate(request.order)}
-        return sorted(self.routes, key=lambda route: places.get(route.provider, len(places)))
+        return sorted(routes, key=lambda route: places.get(route.provider, len(places))) if places else routes
 
     def routes_left(self, request: Request) -> list[Route]:
-        """A channel is used once. Its next provider is tried only when those before it have refused."""
-        tried = {send.message.provider for send in request.sends}
-        used = {send.channel for send in request.sends if send.message.state is not State.REFUSED}
-        return [route for route in self.plan(request) if route.provider not in tried and route.channel not in used]
+        """A channel is used as often as the plan has it. A provider that has refused is not asked again."""
+        refused = [send.message.provider for send in request.sends if send.message.state is State.REFUSED]
+        used = [send.channel for send in request.sends if send.message.state is not State.REFUSED]
+        left: dict[str, Route] = {}
+        turns: Counter[str] = Counter()
+        for route in self.plan(request):
+            turns[route.provider] += 1
+            if turns[route.provider] > used.count(route.channel) and route.provider not in refused:
+                left[route.provider] = route
+        # Within a channel, a provider that has not been used comes first, and then the one used longest ago.
+        last_used = {send.message.provider: send.step for send in request.sends}
+        waiting = sorted(left.values(), key=lambda route: last_used.get(route.provider, -1))
+        by_channel = {route.channel: iter([it for it in waiting if it.channel is route.channel]) for route in waiting}
+        return [next(by_channel[route.channel]) for route in left.values()]
 
     def route_of(self, send: Send) -> Route:
         """One whose provider has been removed can't be asked about, and nothing follows it."""

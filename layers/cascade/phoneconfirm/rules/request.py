@@ -11,6 +11,7 @@ from enum import StrEnum
 from phoneconfirm.rules.causes import Cause
 
 MAX_ATTEMPTS = 3
+USUAL_DIGITS, MOST_DIGITS = 4, 8  # of a code
 DAY = 24 * 60 * 60
 ACCOUNT_PREFIX = "account:"
 
@@ -19,6 +20,7 @@ class Channel(StrEnum):
     SIM_PUSH = "sim-push"
     CALL = "call"
     SMS = "sms"
+    DIAL_IN = "dial-in"
 
 
 class State(StrEnum):
@@ -59,11 +61,21 @@ class Limit(StrEnum):
     CALLER = "caller"  # one account's or one address's share of a number's sends
     BLOCKED_NUMBER = "blocked-number"
     BLOCKED_ACCOUNT = "blocked-account"
+    OPEN_CHECK = "open-check"  # another request is waiting for the number to ring
+    DIAL_INS = "dial-ins"
 
     @property
     def strands(self) -> bool:
         """A user can't wait it out, so the request is kept for support."""
-        return self in (Limit.NUMBER, Limit.CALLER, Limit.BLOCKED_NUMBER)
+        return self in (Limit.NUMBER, Limit.CALLER, Limit.BLOCKED_NUMBER, Limit.OPEN_CHECK, Limit.DIAL_INS)
+
+    @property
+    def leaves_a_way(self) -> bool:
+        """It stops only the routes that are paid for, or only those that are not."""
+        return self in (Limit.NUMBER, Limit.CALLER, Limit.CEILING, Limit.OPEN_CHECK, Limit.DIAL_INS)
+
+
+_NEW_LIMITS = (Limit.OPEN_CHECK, Limit.DIAL_INS)
 
 
 class Blame(StrEnum):
@@ -87,6 +99,7 @@ class Report:
     failure: Failure | None = None
     ref: str | None = None
     price: float | None = None
+    dial: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,6 +111,7 @@ class Message:
     code_hash: str | None = None  # without one, only the provider's word can confirm
     failure: Failure | None = None
     price: float | None = None  # in roubles, as the provider last gave it; None is unknown, and never free
+    dial: str | None = None  # the number that the user must ring, as +7…
     polled_at: float = 0  # kept only where the provider limits how often it is asked
 
     @property
@@ -130,6 +144,8 @@ class Send:
     judging_until: float = 0  # a code is with the provider
     settling_until: float = 0  # the provider has accepted a code, and its status lags
     ended: bool = False  # a window of its ended unconfirmed, and nothing else shows that to routing
+    is_free: bool = False  # the number's allowance does not count it, so it must allow no guesses
+    counted_at: float = 0  # its time in the number's ledger, kept only where a confirmation changes that
 
     @property
     def messages(self) -> tuple[Message, ...]:
@@ -219,6 +235,7 @@ class Signature:
 class Confirmation:
     at: float
     channel: Channel | None = None
+    step: int | None = None  # given only where the channel was used more than once
     support: Signature | None = None
     redeemed: bool = False
     redeem_key_hash: str | None = None
@@ -251,6 +268,12 @@ class Request:
     expires_at: float
     kept_until: float
     one_code: OneCode | None = None
+    code_digits: int = USUAL_DIGITS
+    # What its plan is made from
+    purpose: str | None = None
+    accepts: tuple[Channel, ...] = ()  # of those that an app must accept
+    passed_over: tuple[Channel, ...] = ()
+    only: Channel | None = None
     order: tuple[str, ...] = ()  # the providers, where routing gave another order than the configured one
     sends: tuple[Send, ...] = ()
     claim: Lease | None = None  # read as `lease`
@@ -258,6 +281,15 @@ class Request:
     stranded_at: float | None = None  # when nothing more could be sent, which leaves support
     stranded_by: Limit | None = None  # the limit that it met, if channels were still left
     confirmation: Confirmation | None = None
+
+    @property
+    def needs_format_2(self) -> bool:
+        channels = [send.channel for send in self.sends if send.message.state is not State.REFUSED]
+        has_new_sends = len(set(channels)) < len(channels) or any(send.is_free for send in self.sends)
+        has_new_plan = self.purpose or self.accepts or self.passed_over or self.only
+        return bool(
+            has_new_plan or has_new_sends or self.code_digits != USUAL_DIGITS or self.stranded_by in _NEW_LIMITS
+        )
 
     @property
     def erased(self) -> bool:
@@ -287,6 +319,9 @@ class Request:
     def held_lease(self) -> Lease:
         assert self.lease, "only the caller that has just taken the lease asks for it"
         return self.lease
+
+    def app_can_use(self, send: Send) -> bool:
+        return not send.is_free or send.channel in self.accepts
 
     def sent_under(self, lease: Lease) -> Send | None:
         """The send that a lease has brought about, if it can still succeed."""

@@ -3,6 +3,8 @@
 import re
 from dataclasses import dataclass
 
+from phoneconfirm.rules.request import USUAL_DIGITS
+
 DEFAULT_TEMPLATE = "Код подтверждения: {code}"
 PLACEHOLDER = "{code}"
 RETRIEVER_BYTES = 140  # Android's SMS Retriever passes over a longer message
@@ -20,11 +22,12 @@ class SmsText:
     template: str = DEFAULT_TEMPLATE
     app_hash: str = ""
     web_otp_domain: str = ""
+    digits: int = USUAL_DIGITS
 
     def __post_init__(self) -> None:
         if PLACEHOLDER not in self.template:
             raise ValueError(f"must hold {PLACEHOLDER}, where the code goes")
-        sample = self.render("0000")
+        sample = self.render("0" * self.digits)
         length, room = _measure(sample)
         if length > room:
             raise ValueError(f"makes an SMS of {length} characters, added lines included; one part holds {room}")

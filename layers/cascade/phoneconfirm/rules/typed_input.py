@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from phoneconfirm.rules.request import MOST_DIGITS, USUAL_DIGITS
+
 _DASHES_AND_INVISIBLE_MARKS = {"Pd", "Cf"}
 MARKS_BETWEEN_DIGITS = (
     "()[]./\N{MIDDLE DOT}\N{IDEOGRAPHIC FULL STOP}\N{MINUS SIGN}\N{VARIATION SELECTOR-15}\N{VARIATION SELECTOR-16}"
@@ -11,6 +13,7 @@ MARKS_BETWEEN_DIGITS = (
 _FROM_FULL_WIDTH = {point + 0xFEE0: point for point in range(ord("!"), ord("~") + 1)}
 _PHONE = re.compile(r"(?:\+?7|8)(9[0-9]{9})")
 _CODE = re.compile(r"[0-9]{4}")
+_LONG_CODE = re.compile(f"[0-9]{{{USUAL_DIGITS},{MOST_DIGITS}}}")
 _UUID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 
 
@@ -25,6 +28,13 @@ def parse_code(text: str) -> str:
     if _CODE.fullmatch(code := _without_marks(text)):
         return code
     raise ValueError("must be four digits")
+
+
+def parse_long_code(text: str) -> str:
+    """For a service whose codes are not all of four digits."""
+    if _LONG_CODE.fullmatch(code := _without_marks(text)):
+        return code
+    raise ValueError(f"must be {USUAL_DIGITS} to {MOST_DIGITS} digits")
 
 
 def parse_request_id(text: str) -> str | None:

@@ -1,8 +1,8 @@
 """What a caller is shown of a request. Nothing here changes one."""
 
 import math
-from dataclasses import asdict
 from datetime import UTC, datetime
+from typing import cast
 
 from phoneconfirm.rules.answers import (
     CeilingReached,
@@ -14,9 +14,10 @@ from phoneconfirm.rules.answers import (
     Proof,
     Started,
     Status,
+    given,
 )
 from phoneconfirm.rules.policy import Policy
-from phoneconfirm.rules.request import MAX_ATTEMPTS, Confirmation, Lease, Limit, Request, Send
+from phoneconfirm.rules.request import MAX_ATTEMPTS, Channel, Confirmation, Lease, Limit, Request, Send
 
 EVENT = "PhoneConfirmed"
 
@@ -26,9 +27,9 @@ def kept(request: Request | None, now: float) -> Request | None:
     return request if request and now < request.kept_until and not request.erased else None
 
 
-def visible_to(owner: str, request: Request | None, now: float) -> Request | Error:
+def visible_to(owner: str, request: Request | None, now: float, purpose: str | None = None) -> Request | Error:
     request = kept(request, now)
-    if request is None or request.owner != owner:
+    if request is None or request.owner != owner or request.purpose != purpose:
         return Error.NOT_FOUND
     return request if now < request.expires_at else Error.EXPIRED
 
@@ -45,19 +46,21 @@ def status(request: Request, now: float) -> Status | Error:
         return Status("confirmed", "no_code", wrong_codes, MAX_ATTEMPTS, seconds_until(request.expires_at, now))
     if send := open_send(request, now):
         ttl = seconds_until(min(send.closes_at, request.expires_at), now)
-        return Status("unconfirmed", _code_input(send), send.wrong_codes, MAX_ATTEMPTS, ttl)
+        return Status("unconfirmed", code_input(request, send), send.wrong_codes, MAX_ATTEMPTS, ttl)
     return Error.VERIFY_EXPIRED
 
 
 def started(request: Request, policy: Policy, now: float) -> Started:
     # Support can confirm a request that no provider ever took.
     send = request.current or next(reversed(request.sends), None)
+    usual = next((route.channel for route in policy.routes if route.is_paid), Channel.SMS)
     return Started(
         request_id=request.id,
-        type=send.channel if send else policy.routes[0].channel,
-        code_input_required=_code_input(send) if send and not request.confirmation else "no_code",
+        type=send.channel if send and request.app_can_use(send) else usual,
+        code_input_required=code_input(request, send) if send and not request.confirmation else "no_code",
         ttl=seconds_until(request.expires_at, now),
         timeout=policy.resend_seconds,
+        dial=send.message.dial if send and request.app_can_use(send) else None,
     )
 
 
@@ -83,6 +86,7 @@ def proof(request: Request, confirmation: Confirmation) -> Proof:
         channel=confirmation.means,
         confirmed_at=datetime.fromtimestamp(confirmation.at, UTC).strftime("%Y-%m-%dT%H:%M:%SZ"),
         test=request.test,
+        purpose=request.purpose,
     )
 
 
@@ -90,10 +94,10 @@ def seconds_until(moment: float, now: float) -> int:
     return max(1, math.ceil(round(moment - now, 3)))
 
 
-def _code_input(send: Send) -> CodeInput:
-    return "4_digit_code" if send.expects_code else "no_code"
+def code_input(request: Request, send: Send | None = None) -> CodeInput:
+    return cast(CodeInput, f"{request.code_digits}_digit_code") if send is None or send.expects_code else "no_code"
 
 
 def announcement(request: Request, confirmation: Confirmation, stack: str) -> dict[str, object]:
     """What the backend is told of a confirmation. There is only one, so its id is what consumers de-duplicate on."""
-    return {"request_id": request.id, "stack": stack, **asdict(proof(request, confirmation))}
+    return {"request_id": request.id, "stack": stack, **given(proof(request, confirmation))}

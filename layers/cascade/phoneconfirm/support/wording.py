@@ -5,7 +5,7 @@ from phoneconfirm.rules.request import Blame, Message, Request, Send, State
 from phoneconfirm.support import story
 from phoneconfirm.support.story import Note, Situation
 
-CHANNEL_NAMES = {"sim-push": "SIM-Push", "call": "call", "sms": "SMS", "support": "support"}
+CHANNEL_NAMES = {"sim-push": "SIM-Push", "call": "call", "sms": "SMS", "dial-in": "dial-in", "support": "support"}
 
 _STANDINGS = {
     Situation.PENDING: "in progress",

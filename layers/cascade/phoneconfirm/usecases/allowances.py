@@ -9,6 +9,7 @@ much, never too little.
 
 import uuid
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -22,10 +23,11 @@ from phoneconfirm.rules.request import Request
 from phoneconfirm.trace import Metric
 from phoneconfirm.usecases import callers, records
 from phoneconfirm.usecases.context import Context
+from phoneconfirm.usecases.records import Outcome
 
 SETTLING_SECONDS = 5  # by then a new request is stored, or its call has failed
 
-Spend = Callable[[Ledger], tuple[Ledger, Refusal | None]]
+Spend = Callable[..., tuple[Ledger, Refusal | None]]  # takes the ledger, and the route by name
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +39,13 @@ class Permit:
     ledger: Ledger | None = None
     spent_at: float = 0
     confirm_called_at: float = 0
+    is_paid: bool = True
+    is_last_resort: bool = False  # a limit has stopped the routes of the other kind
+
+    def route_among(self, routes: Sequence[Route]) -> Route | None:
+        """The one to try next, if this permit is good for it."""
+        first = next((route for route in routes if route.is_paid == self.is_paid or not self.is_last_resort), None)
+        return first if first and first.is_paid == self.is_paid else None
 
 
 def ledger_of(ledgers: Store[Ledger], keyring: Keyring, phone: str) -> Ledger:
@@ -53,18 +62,51 @@ def for_new_request(context: Context, request: Request, ledger: Ledger | None = 
     now = request.created_at
     share = callers.share(context, request, now)
     spend = partial(limits.spend_on_new_request, request=request, policy=context.policy, now=now, share=share)
-    permit = _take(context, request, spend, now, _first_ticket(request), callers.quotas(context, request), ledger)
-    # The request has started even if every provider refuses, so a refund does not lift the wait.
-    return replace(permit, confirm_called_at=now) if isinstance(permit, Permit) else permit
+    ticket, quotas, routes = (
+        _first_ticket(request),
+        callers.quotas(context, request),
+        context.policy.routes_left(request),
+    )
+    permit = _take_either(routes, partial(_take, context, request, spend, now, ticket, quotas, ledger))
+    if isinstance(permit, Permit):
+        # The request has started even if every provider refuses, so a refund does not lift the wait.
+        return replace(permit, confirm_called_at=now)
+    # A number that can get no send still gets a request, for support, and the caller's quotas bound those.
+    over_quota = _take_quotas(context, quotas, ticket, now) if permit.limit.strands else None
+    return _refused(over_quota or permit)
 
 
-def for_send(context: Context, request: Request, *, by_service: bool, route: Route | None = None) -> Permit | Refusal:
+def for_send(context: Context, request: Request, *, by_service: bool, routes: Sequence[Route] = ()) -> Permit | Refusal:
     now = context.clock.time()
     share = callers.share(context, request, now)
     spend = partial(limits.spend, request=request, policy=context.policy, now=now, by_service=by_service, share=share)
-    if route and route.is_fallback:
-        spend = partial(limits.follow, request=request, by_service=by_service)
-    return _take(context, request, spend, now, uuid.uuid4().hex)
+    permit = _take_either(routes, partial(_take, context, request, spend, now, uuid.uuid4().hex, (), None))
+    return permit if isinstance(permit, Permit) else _refused(permit)
+
+
+def seconds_held_back(context: Context, request: Request) -> int:
+    """For how long the number's limits keep this request from the routes that it has left. 0 if they don't."""
+    routes, now = context.policy.routes_left(request), context.clock.time()
+    if not routes:
+        return 0
+    spend = partial(limits.spend, _ledger(context, request), request, context.policy, now, by_service=False)
+    refusals = [spend(share=callers.share(context, request, now), route=route)[1] for route in routes]
+    return min(refusal.wait_seconds if refusal else 0 for refusal in refusals)
+
+
+def decide(
+    context: Context, request: Request, rule: Callable[[Request], tuple[Request, Outcome]]
+) -> tuple[Request, Outcome]:
+    """For a rule that can confirm the request, which may give some of its allowance back."""
+    before, after, outcome = records.decide_from(context.requests, request, rule)
+    if after.confirmation and not before.confirmation:
+        with suppress(Unavailable):  # the confirmation stands, and the limits err on the safe side
+            if after.test:
+                give_back_for_test(context, after)
+            elif any(send.counted_at for send in after.sends):
+                note = partial(limits.note_confirmation, request=after, policy=context.policy, now=context.clock.time())
+                records.change(context.ledgers, _ledger(context, after), note)
+    return after, outcome
 
 
 def block_on(context: Context, request: Request) -> Refusal | None:
@@ -90,28 +132,38 @@ def give_back_for_test(context: Context, request: Request) -> None:
     )
 
 
+def _take_either(routes: Sequence[Route], take: Callable[[Route | None], Permit | Refusal]) -> Permit | Refusal:
+    """Paid routes and free ones are under different limits, so one kind may be open when the other is not."""
+    first = take(routes[0] if routes else None)
+    other = next((route for route in routes if route.is_paid != routes[0].is_paid), None)
+    if isinstance(first, Permit) or other is None or not first.limit.leaves_a_way:
+        return first
+    second = take(other)
+    if isinstance(second, Permit):
+        _refused(first)
+        return replace(second, is_last_resort=True)
+    return second if other.is_paid or not second.limit.leaves_a_way else first
+
+
 def _take(
     context: Context,
     request: Request,
     spend: Spend,
     now: float,
     ticket: str,
-    caller_quotas: Sequence[Quota] = (),
-    ledger: Ledger | None = None,
+    caller_quotas: Sequence[Quota],
+    ledger: Ledger | None,
+    route: Route | None,
 ) -> Permit | Refusal:
-    def stop(refusal: Refusal) -> Refusal:
-        # A number that can get no send still gets a request, for support, and the caller's quotas bound those.
-        over_quota = _take_quotas(context, caller_quotas, ticket, now) if refusal.limit.strands else None
-        return _refused(over_quota or refusal)
-
     ledger = ledger or _ledger(context, request)  # first, since a store may bring the blocks with it
     if block := _block(context, request):
-        return stop(block)
-    before, ledger, refusal = _spend(context, request, spend, ledger)
+        return block
+    before, ledger, refusal = _spend(context, request, partial(spend, route=route), ledger)
     if refusal:
-        return stop(refusal)
+        return refusal
 
-    ceiling = [] if request.test else [limits.ceiling_quota(context.policy, now)]
+    is_paid = route is None or route.is_paid
+    ceiling = [] if request.test else [(limits.ceiling_quota if is_paid else limits.dial_in_quota)(context.policy, now)]
     spent_from = None if ledger == before else ledger
 
     def withdraw() -> None:
@@ -125,9 +177,10 @@ def _take(
         raise
     if refusal:
         withdraw()
-        return _refused(refusal)
+        return refusal
+    called_at = before.confirm_called_at
     return Permit(
-        ticket=ticket, quotas=ceiling, ledger=spent_from, spent_at=now, confirm_called_at=before.confirm_called_at
+        ticket=ticket, quotas=ceiling, ledger=spent_from, spent_at=now, confirm_called_at=called_at, is_paid=is_paid
     )
 
 
@@ -145,7 +198,7 @@ def _settled(context: Context, request: Request, ledger: Ledger) -> Ledger:
     while (rival_id := ledger.newest_request_id) and rival_id != request.id:
         age = context.clock.time() - ledger.newest_request_at
         is_recent = abs(age) < max(context.policy.resend_seconds, SETTLING_SECONDS)  # clocks differ a little
-        if ledger.newest_request_at not in ledger.sends or not is_recent:
+        if ledger.newest_request_at not in ledger.starts or not is_recent:
             break
         rival = context.requests.get(rival_id)
         if rival or abs(age) >= SETTLING_SECONDS:

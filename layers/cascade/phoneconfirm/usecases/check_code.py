@@ -3,18 +3,25 @@
 from functools import partial
 
 from phoneconfirm.rules import schedule, transitions
-from phoneconfirm.rules.answers import Error, Ok
+from phoneconfirm.rules.answers import Error, Ok, Unfit
 from phoneconfirm.rules.request import Request, Send, State, Verdict
 from phoneconfirm.rules.transitions import Attempt, Job
 from phoneconfirm.usecases import allowances, codes, provider_calls, records, sending
 from phoneconfirm.usecases.context import Context, Deadline
 
 
-def check_code(context: Context, owner: str, request_id: str, code: str) -> Ok | Error:
+def check_code(
+    context: Context, owner: str, request_id: str, code: str, purpose: str | None = None, phone: str | None = None
+) -> Ok | Error | Unfit:
+    """`phone` is the only number that the caller may confirm, if there is one."""
     deadline = Deadline(context)
-    request = records.find_own(context.requests, context.clock, owner, request_id)
+    request = records.find_own(context.requests, context.clock, owner, request_id, purpose)
     if isinstance(request, Error):
         return request
+    if phone not in (None, request.phone):
+        return Unfit("request_id is for another number than the token is")
+    if len(code) != request.code_digits:
+        return Unfit(f"code must be {request.code_digits} digits")
 
     pauses = deadline.pauses()
     while True:
@@ -40,10 +47,7 @@ def _offer(
             return latest, Job.WAIT
         return transitions.offer_code(latest, matches, verdict_seconds, now, push_unheard=unheard)
 
-    before, request, outcome = records.decide_from(context.requests, request, offer)
-    if request.test and request.confirmation and not before.confirmation:
-        allowances.give_back_for_test(context, request)
-    return request, outcome
+    return allowances.decide(context, request, offer)
 
 
 def _hear_provider(context: Context, request: Request, deadline: Deadline) -> tuple[Request, bool]:
@@ -56,7 +60,7 @@ def _hear_provider(context: Context, request: Request, deadline: Deadline) -> tu
     if not (isinstance(send, Send) and send.message.state is State.PENDING):
         return request, False
     news = provider_calls.news_of_word(context, request, deadline)
-    request = records.change(context.requests, request, news.applied_to)
+    request = news.save(request)
     sending.time_reopened_window(context, send, request)
     return request, news.is_missing
 
@@ -72,8 +76,8 @@ def _show_to_provider(
     if verdict is Verdict.LOST or (verdict is Verdict.WRONG and verdict_missing):
         request = provider_calls.ask_for_word(context, request, deadline)
 
-    request, answer = records.decide(
-        context.requests,
+    request, answer = allowances.decide(
+        context,
         request,
         lambda latest: transitions.record_verdict(latest, attempt, verdict, context.clock.time()),
     )

@@ -1,17 +1,17 @@
 """Our own codes: which one a message carries, and whether an offered one is right. Only their hashes are stored."""
 
-from phoneconfirm.keyring import CODES, Keyring, four_digits
+from phoneconfirm.keyring import Keyring, code_of, codes_of
 from phoneconfirm.rules.request import Request
 from phoneconfirm.usecases.context import Context
 
 
 def to_send(context: Context, request: Request) -> str:
     if listed := request.test and context.vault.test_code(request.phone, context.clock.time()):
-        return listed
+        return listed.zfill(request.code_digits)
     if request.one_code is None:
-        return four_digits(context.draw(CODES))
+        return code_of(context.draw(codes_of(request.code_digits)), request.code_digits)
     sent_hash = next((message.code_hash for _, message in reversed(request.coded_messages)), None)
-    return _keyring_for(context, sent_hash).code_from(request.one_code.seed, sent_hash)
+    return _keyring_for(context, sent_hash).code_from(request.one_code.seed, sent_hash, request.code_digits)
 
 
 def matches(context: Context, request_id: str, code: str, code_hash: str, step: int) -> bool | None:

@@ -11,7 +11,7 @@ from phoneconfirm.rules import transitions
 from phoneconfirm.rules.causes import Cause
 from phoneconfirm.rules.request import Blame, Failure, Message, Report, Request, Send, State, Verdict
 from phoneconfirm.trace import Metric
-from phoneconfirm.usecases import records
+from phoneconfirm.usecases import allowances, records
 from phoneconfirm.usecases.context import Context, Deadline
 
 # A status call must leave time for the sends that may follow it.
@@ -31,6 +31,9 @@ class News:
     @property
     def is_missing(self) -> bool:
         return None in self.reports.values()
+
+    def save(self, request: Request) -> Request:
+        return allowances.decide(self.context, request, lambda latest: (self.applied_to(latest), None))[0]
 
     def applied_to(self, request: Request) -> Request:
         policy, now = self.context.policy, self.context.clock.time()
@@ -67,7 +70,7 @@ def check(context: Context, request: Request, push: Message, code: str, deadline
 
 
 def ask_for_word(context: Context, request: Request, deadline: Deadline) -> Request:
-    return records.change(context.requests, request, news_of_word(context, request, deadline).applied_to)
+    return news_of_word(context, request, deadline).save(request)
 
 
 def poll(context: Context, request: Request, deadline: Deadline) -> Request:
@@ -87,7 +90,7 @@ def ask_about(context: Context, request: Request, step: int, providers: Collecti
         lambda latest: transitions.take_polls(latest, step, providers, context.policy, context.clock.time()),
     )
     news = _news(context, request, request.sends[step], due, deadline)
-    return records.change(context.requests, request, news.applied_to)
+    return news.save(request)
 
 
 def news_of_word(context: Context, request: Request, deadline: Deadline) -> News:

@@ -27,8 +27,10 @@ def find(requests: Store[Request], typed_id: str) -> Request | None:
     return requests.get(request_id)
 
 
-def find_own(requests: Store[Request], clock: Clock, owner: str, typed_id: str) -> Request | Error:
-    return views.visible_to(owner, find(requests, typed_id), clock.time())
+def find_own(
+    requests: Store[Request], clock: Clock, owner: str, typed_id: str, purpose: str | None = None
+) -> Request | Error:
+    return views.visible_to(owner, find(requests, typed_id), clock.time(), purpose)
 
 
 def decide(

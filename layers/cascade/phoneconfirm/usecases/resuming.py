@@ -10,15 +10,17 @@ from phoneconfirm.usecases import allowances, records, sending
 from phoneconfirm.usecases.context import Context, Deadline
 
 
-def newest_request(context: Context, owner: str, phone: str) -> tuple[Ledger, Request | None]:
+def newest_request(
+    context: Context, owner: str, phone: str, purpose: str | None = None
+) -> tuple[Ledger, Request | None]:
     """The number's ledger, and this owner's live request: one that support has confirmed, or else the newest."""
     ledger = allowances.ledger_of(context.ledgers, context.vault.keyring(), phone)
     for request_id in (request_id for request_id, end in ledger.let_in if context.clock.time() < end):
-        let_in = views.visible_to(owner, context.requests.get(request_id), context.clock.time())
+        let_in = views.visible_to(owner, context.requests.get(request_id), context.clock.time(), purpose)
         if not isinstance(let_in, Error) and let_in.confirmation and not let_in.confirmation.redeemed:
             return ledger, let_in
     stored = context.requests.get(ledger.newest_request_id) if ledger.newest_request_id else None
-    request = views.visible_to(owner, stored, context.clock.time())
+    request = views.visible_to(owner, stored, context.clock.time(), purpose)
     return ledger, None if isinstance(request, Error) else request
 
 

@@ -33,12 +33,13 @@ class Router:
         # Not the time now: a store may have just had its chance to bring the standing with the number's ledger.
         if self.is_stale(request.created_at):
             self._read()
-        places = routing.order(self._standing, self._policy, carrier_of(request.phone))
+        policy = self._policy.for_purpose(request.purpose)
+        places = routing.order(self._standing, policy, carrier_of(request.phone))
         if routing.may_probe(request) and (probe := self._take_probe(places, request.created_at)):
             trace.event(f"probing {probe.route}")
             places = routing.with_first(places, probe)
         order = tuple(place.route for place in places)
-        is_configured = order == tuple(route.provider for route in self._policy.routes)
+        is_configured = order == tuple(route.provider for route in policy.routes)
         return request if is_configured else replace(request, order=order)
 
     def _read(self) -> None:

@@ -3,6 +3,8 @@
 import secrets
 import uuid
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 
 from phoneconfirm import trace
 from phoneconfirm.keyring import digest
@@ -24,10 +26,13 @@ def send(
     """Tries the job's routes in turn until a provider takes one. Also returns the limit that stopped it, if one did."""
     lease, policy, now = request.held_lease, context.policy, context.clock.time
     while request.lease == lease and (routes := transitions.routes_for(job, request, policy, now())):
-        permit = permit or allowances.for_send(context, request, by_service=lease.by_service, route=routes[0])
+        if isinstance(permit, Permit) and not permit.route_among(routes):
+            allowances.give_back(context, permit)
+            permit = None
+        permit = permit or allowances.for_send(context, request, by_service=lease.by_service, routes=routes)
         if isinstance(permit, Refusal):
             return _release(context, request, lease, permit.limit)
-        request, state = _try_route(context, request, job, routes[0], permit, deadline)
+        request, state = _try_route(context, request, job, permit.route_among(routes) or routes[0], permit, deadline)
         if state is None:
             break
         if state is not State.REFUSED:
@@ -64,13 +69,15 @@ def _try_route(
     """The state is None when the message was called off before it began."""
     lease, policy, now = request.held_lease, context.policy, context.clock.time
     others = sum(each != route for each in policy.routes_left(request))  # which need their share of the time
+
+    def begin(draft: Send, latest: Request) -> tuple[Request, bool]:
+        if permit.is_last_resort and permit.is_paid:  # so that the app is not told that a free route comes next
+            latest = replace(latest, passed_over=latest.accepts)
+        return transitions.begin_message(latest, lease, job, draft, policy, now())
+
     try:
-        draft, order = _prepare(context, request, route)
-        request, begun = records.decide(
-            context.requests,
-            request,
-            lambda latest: transitions.begin_message(latest, lease, job, draft, policy, now()),
-        )
+        draft, order = _prepare(context, request, route, permit)
+        request, begun = records.decide(context.requests, request, partial(begin, draft))
         if begun and not route.is_fallback:  # whose send has its timer
             start_timer(context, request, draft.step, schedule.seconds_to_first_wake(route, policy))
     except Exception:
@@ -91,7 +98,7 @@ def _try_route(
     return recorded, report.state
 
 
-def _prepare(context: Context, request: Request, route: Route) -> tuple[Send, Order]:
+def _prepare(context: Context, request: Request, route: Route, permit: Permit) -> tuple[Send, Order]:
     step = request.current.step if route.is_fallback and request.current else len(request.sends)
     key = uuid.uuid5(uuid.UUID(request.id), f"{step}-fallback" if route.is_fallback else str(step))
     code = codes.to_send(context, request) if route.carries_code else ""
@@ -101,7 +108,7 @@ def _prepare(context: Context, request: Request, route: Route) -> tuple[Send, Or
         phone=request.phone,
         address=request.address,
         code=code,
-        text=code and context.sms.render(code),
+        text=code and (context.policy.for_purpose(request.purpose).sms or context.sms).render(code),
         callback_url=callback_key and f"{request.callback_base}/callback/{request.id}?key={callback_key}",
     )
     code_hash = context.vault.keyring().hash_code(code, request.id, step) if code else None
@@ -112,6 +119,8 @@ def _prepare(context: Context, request: Request, route: Route) -> tuple[Send, Or
         window_ends_at=0,
         by_service=request.held_lease.by_service,
         callback_hash=digest(callback_key) if callback_key else None,
+        is_free=not route.is_paid,
+        counted_at=permit.spent_at if route.exclusive_seconds or context.policy.confirmed_sends_per_day else 0,
     )
     return draft, order
 
@@ -119,7 +128,8 @@ def _prepare(context: Context, request: Request, route: Route) -> tuple[Send, Or
 def _hand_over(context: Context, route: Route, order: Order, deadline: Deadline, others: int) -> Report:
     report = provider_calls.send(context, route.provider, order, deadline, others)
     if report.state is not State.REFUSED:
-        trace.measure(Metric.MESSAGES)
+        if route.is_paid:
+            trace.measure(Metric.MESSAGES)
         if not route.is_fallback:
             trace.measure(Metric.SENDS, Channel=route.channel)
     return report

@@ -17,7 +17,14 @@ Where events tie, a confirmation beats a new send, and a verdict that is on its 
 
 from phoneconfirm.rules.transitions.asking import on_confirm, resume
 from phoneconfirm.rules.transitions.closing import confirm_by_support, redeem
-from phoneconfirm.rules.transitions.codes import Attempt, must_wait_to_judge, offer_code, record_verdict, send_to_judge
+from phoneconfirm.rules.transitions.codes import (
+    Attempt,
+    code_works_until,
+    must_wait_to_judge,
+    offer_code,
+    record_verdict,
+    send_to_judge,
+)
 from phoneconfirm.rules.transitions.leases import LEASE_SECONDS, Job, take_lease
 from phoneconfirm.rules.transitions.reports import heed_callback, learn, take_polls
 from phoneconfirm.rules.transitions.sending import abandon, begin_message, record_message, release_lease, routes_for
@@ -29,6 +36,7 @@ __all__ = [
     "Job",
     "abandon",
     "begin_message",
+    "code_works_until",
     "confirm_by_support",
     "heed_callback",
     "learn",

@@ -53,7 +53,7 @@ def resume(request: Request, policy: Policy, now: float) -> tuple[Request, Start
         return request, Job.WAIT
     if send and _awaits_handover(request, send, None, policy, now):
         request = tell_app(request, send, policy, now)
-    elif not (send and send.told and (send.can_succeed(now) or send.awaits_verdict(now))):
+    elif not (send and send.told and request.app_can_use(send) and (send.can_succeed(now) or send.awaits_verdict(now))):
         return request, None
     return request, views.started(request, policy, now)
 
@@ -68,7 +68,7 @@ def _without_dead_lease(request: Request, now: float) -> Request:
 
 def _awaits_handover(request: Request, send: Send, known: Send | None, policy: Policy, now: float) -> bool:
     # A request's one code can use up a send's attempts before the app has been told of it.
-    if send.failed or send.attempts_used >= MAX_ATTEMPTS:
+    if send.failed or send.attempts_used >= MAX_ATTEMPTS or not request.app_can_use(send):
         return False
     if send.told:  # then only a fallback SMS that has gone out during this call is news
         had_no_code = known is not None and known.step == send.step and not known.code_is_out

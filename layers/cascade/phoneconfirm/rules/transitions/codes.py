@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from phoneconfirm.rules import views
 from phoneconfirm.rules.answers import Error, Ok
-from phoneconfirm.rules.request import MAX_ATTEMPTS, Confirmation, Request, Send, State, Verdict
+from phoneconfirm.rules.request import MAX_ATTEMPTS, Request, Send, State, Verdict
 from phoneconfirm.rules.transitions.leases import lapse_lease
-from phoneconfirm.rules.transitions.steps import confirm, pass_send, with_send
+from phoneconfirm.rules.transitions.steps import confirm_by, pass_send, with_send
 
 SETTLING_SECONDS = 30
 # Compares the offered code with a stored hash and its step. It gives None when the hash's key is gone.
@@ -46,9 +46,22 @@ def send_to_judge(request: Request, now: float) -> Send | Ok | Error:
     send = request.current if _one_code_lives(request, now) else views.open_send(request, now)
     if send is None:
         return Error.VERIFY_EXPIRED
+    if send.is_free:
+        return Error.CHECK_FAILED
     if now < send.settling_until:
         return Ok()
     return send if send.attempts_used < MAX_ATTEMPTS else Error.MAX_ATTEMPTS
+
+
+def code_works_until(request: Request, now: float) -> float | None:
+    """None unless a code that is out would be judged now."""
+    send = send_to_judge(request, now)
+    if not isinstance(send, Send):
+        return None
+    ends = [send.closes_at] if send.code_is_out and views.open_send(request, now) else []
+    if request.one_code and _one_code_lives(request, now):
+        ends.append(request.coded_messages[0][1].sent_at + request.one_code.life_seconds)
+    return min(max(ends), request.expires_at) if ends else None
 
 
 def offer_code(
@@ -69,7 +82,7 @@ def offer_code(
     used = replace(send, attempts_used=send.attempts_used + 1)
     right = matches(ours.hash, ours.send.step) if ours else False
     if ours and right:
-        return confirm(with_send(request, used), Confirmation(at=now, channel=ours.send.channel)), Ok()
+        return confirm_by(with_send(request, used), ours.send, now), Ok()
     if provider_holds_code:
         reserved = replace(used, judging_until=now + verdict_seconds)
         return with_send(request, reserved), Attempt(send.step, used.attempts_used)

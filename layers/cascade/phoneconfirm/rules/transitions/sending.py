@@ -75,7 +75,7 @@ def release_lease(request: Request, lease: Lease, limit: Limit | None, policy: P
         return request if lease.by_service else tell_app(request, send, policy, now)
     if limit:
         return _stop_at_limit(request, limit, now)
-    all_refused = len(request.sends) > lease.first_step and not policy.routes_left(request)
+    all_refused = (len(request.sends) > lease.first_step or not request.sends) and not policy.routes_left(request)
     return strand(request, now) if all_refused else request
 
 

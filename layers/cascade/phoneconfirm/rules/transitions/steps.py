@@ -25,7 +25,8 @@ def tell_app(request: Request, send: Send, policy: Policy, now: float) -> Reques
 
 
 def reported(message: Message, report: Report) -> Message:
-    return replace(priced(message, report), state=report.state, failure=report.failure, ref=message.ref or report.ref)
+    ref, dial = message.ref or report.ref, message.dial or report.dial
+    return replace(priced(message, report), state=report.state, failure=report.failure, ref=ref, dial=dial)
 
 
 def priced(message: Message, report: Report) -> Message:
@@ -35,7 +36,12 @@ def priced(message: Message, report: Report) -> Message:
 
 def pass_send(request: Request, send: Send, now: float) -> Request:
     passed = replace(send, message=reported(send.message, Report(State.PASSED)))
-    return confirm(with_send(request, passed), Confirmation(at=now, channel=send.channel))
+    return confirm_by(with_send(request, passed), send, now)
+
+
+def confirm_by(request: Request, send: Send, now: float) -> Request:
+    alike = [each for each in request.sends if each.channel is send.channel and each.message.state is not State.REFUSED]
+    return confirm(request, Confirmation(at=now, channel=send.channel, step=send.step if len(alike) > 1 else None))
 
 
 def confirm(request: Request, confirmation: Confirmation) -> Request:
