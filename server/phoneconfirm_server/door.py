@@ -39,14 +39,17 @@ class Door:
         return time.monotonic() < self._refused_at + CALM_SECONDS
 
     def refuse_if_full(self, method: str, body: bytes) -> None:
+        """Comes before the token is checked, so that a refusal costs no call to the Auth API."""
         room = SHORT_LINE if self.is_shedding() else LONG_LINE
         if self._in_line >= room and _is_new_request(method, body):
             raise self._refusal()
 
     def admit(self, method: str, body: bytes) -> None:
+        """Comes after it. One who has cost that call is not turned away merely because the line is to be short."""
         if not ((self._in_line or self._waiting() >= BUSY) and _is_new_request(method, body)):
             return
-        self.refuse_if_full(method, body)
+        if self._in_line >= LONG_LINE:
+            raise self._refusal()
         self._in_line += 1
         try:
             with gevent.Timeout(WAIT_SECONDS, Overloaded()), self._head_of_line:

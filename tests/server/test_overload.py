@@ -39,6 +39,7 @@ class TestTheDoor:
 
         def call(place):
             with suppress(Overloaded):
+                self.door.refuse_if_full(method, body)
                 self.door.admit(method, body)
                 self.let_in.append(place)
                 return True
@@ -61,12 +62,11 @@ class TestTheDoor:
             assert self.arrive(1)[0].get() is False
         calls = self.arrive(SHORT_LINE + 1)
         assert [call.value for call in calls] == [None] * SHORT_LINE + [False]
-        with pytest.raises(Overloaded):
-            self.door.refuse_if_full("confirm", NEW)
+        has_a_checked_token = gevent.spawn(self.door.admit, "confirm", NEW)
         monkeypatch.setattr(door, "CALM_SECONDS", 0)
         (late,) = self.arrive(1)
         self.waiting = 0
-        assert late.get() is True
+        assert (late.get(), has_a_checked_token.successful()) == (True, True)
 
     @pytest.mark.parametrize(
         ("method", "body", "let_in"),

@@ -48,7 +48,7 @@ class Api:
         try:
             call.body = read_body(call.environ)
             if endpoint.is_for_apps:
-                self._service.door.refuse_if_full(endpoint.name, call.body)  # before it costs a call to the Auth API
+                self._service.door.refuse_if_full(endpoint.name, call.body)
                 call.grant = self._tokens.grant(call.authorization)
                 self._service.door.admit(endpoint.name, call.body)
         except Exception as refusal:
