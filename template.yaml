@@ -504,6 +504,25 @@ Resources:
       Description: The web desk's client secret at its issuer. The operator fills this in.
       SecretString: '{"desk_client_secret": ""}'
 
+  # The nested sections of the parameters file, which Lambda's 4 KB of environment has no room for. They hold no key:
+  # Secrets Manager is used since the functions have its client, and it takes any burst of cold starts. The name follows
+  # the content, so a function of the last deployment reads its own sections until it is replaced.
+  Sections:
+    Type: AWS::SecretsManager::Secret
+    Condition: HasSections
+    DeletionPolicy: Delete
+    UpdateReplacePolicy: Delete
+    Properties:
+      Description: Written by make deploy. Change the parameters file, and never this.
+      # make settings: sections
+      Name: !Join
+        - "."
+        - - !Sub ${AWS::StackName}.sections
+          - !Select [0, !Split [".", !Ref Purposes]]
+          - !Select [0, !Split [".", !Ref Gateways]]
+      SecretString: !Sub '{"Purposes": "${Purposes}", "Gateways": "${Gateways}"}'
+      # end
+
   # Optional: a custom domain, and a web ACL
 
   Domain:
@@ -565,6 +584,10 @@ Resources:
         Version: "2012-10-17"
         Statement:
           - { Effect: Allow, Action: ["logs:CreateLogStream", "logs:PutLogEvents"], Resource: !GetAtt LogGroup.Arn }
+          # By the start of the name, which takes in the last deployment's too.
+          - Effect: Allow
+            Action: secretsmanager:GetSecretValue
+            Resource: !Sub arn:${AWS::Partition}:secretsmanager:${AWS::Region}:${AWS::AccountId}:secret:${AWS::StackName}.sections.*
           # AWS lets neither of these two name a resource.
           - !If
             - Traced
@@ -909,11 +932,11 @@ Globals:
          !Ref PollSeconds, !Ref PushSeconds, !Ref RetentionDays, !Ref EscalateOnTimeout, !Ref SendUnattended,
          !Ref CallSeconds, !Ref CodeLifeSeconds, !Ref SendsPerNumberPerDay, !Ref SendsPerCallerPerNumber,
          !Ref RequestsPerAccountPerDay, !Ref RequestsPerIpPerHour, !Ref SendsPerHour, !Ref ConfirmedSendsPerDay,
-         !Ref DialInsPerHour, !Ref Channels, !Ref SmsProviders, !Ref CallMode, !Ref SmsText, !Ref SmsAppHash,
-         !Ref SmsWebOtpDomain, !Ref CodeDigits, !Ref SupportConfirms, !Ref Routing, !Ref ListPrices, !Ref OutcomesDays,
-         !Ref SmsAeroUrl, !Ref UcallerUrl, !Ref SmsRuUrl, !Ref SmscUrl, !Ref ProviderTimeoutSeconds,
-         !Ref CallbackBaseUrl, !Ref WorkflowType, !Ref Tracing, !Ref SnapStart, !Ref VpcSubnetIds,
-         !Ref VpcSecurityGroupIds,
+         !Ref DialInsPerHour, !Ref Channels, !Ref SmsProviders, !Ref CallProviders, !Ref CallMode, !Ref SmsText,
+         !Ref SmsAppHash, !Ref SmsWebOtpDomain, !Ref CodeDigits, !Ref SupportConfirms, !Ref Purposes, !Ref Routing,
+         !Ref ListPrices, !Ref OutcomesDays, !Ref SmsAeroUrl, !Ref UcallerUrl, !Ref SmsRuUrl, !Ref SmscUrl,
+         !Ref ProviderTimeoutSeconds, !Ref CallbackBaseUrl, !Ref Gateways, !Ref PlainHttpHosts, !Ref WorkflowType,
+         !Ref Tracing, !Ref SnapStart, !Ref VpcSubnetIds, !Ref VpcSecurityGroupIds,
          # end
         ]
     VpcConfig: !If
@@ -932,6 +955,7 @@ Globals:
         ProvidersSecretId: !Ref ProvidersSecret
         HashSecretId: !Ref HashSecret
         SupportSecretId: !Ref SupportSecret
+        SectionsId: !If [HasSections, !Ref Sections, !Ref AWS::NoValue]
         # make settings: every function
         Maintenance: !Ref Maintenance
         CorsOrigin: !Ref CorsOrigin
@@ -954,6 +978,7 @@ Globals:
         DialInsPerHour: !Ref DialInsPerHour
         Channels: !Ref Channels
         SmsProviders: !Ref SmsProviders
+        CallProviders: !Ref CallProviders
         CallMode: !Ref CallMode
         SmsText: !Ref SmsText
         SmsAppHash: !Ref SmsAppHash
@@ -969,6 +994,7 @@ Globals:
         SmscUrl: !Ref SmscUrl
         ProviderTimeoutSeconds: !Ref ProviderTimeoutSeconds
         CallbackBaseUrl: !Ref CallbackBaseUrl
+        PlainHttpHosts: !Ref PlainHttpHosts
         WorkflowType: !Ref WorkflowType
         Tracing: !Ref Tracing
         SnapStart: !Ref SnapStart
@@ -1029,6 +1055,9 @@ Outputs:
     Value: !Ref AuditLog
 
 Conditions:
+  # make settings: any section
+  HasSections: !Or [!Not [!Equals [!Ref Purposes, ""]], !Not [!Equals [!Ref Gateways, ""]]]
+  # end
   AllowsOrigin: !Not [!Equals [!Ref CorsOrigin, ""]]
   HasDomain: !Not [!Equals [!Ref DomainName, ""]]
   HasDesk: !Not [!Equals [!Ref DeskIssuer, ""]]
@@ -1179,6 +1208,10 @@ Parameters:
     Description: "The providers of the sms channel, in order. The next is tried when one refuses."
     Type: String
     Default: "smsru"
+  CallProviders:
+    Description: "The providers of the call channel, likewise."
+    Type: String
+    Default: "ucaller"
   CallMode:
     Description: "flash puts the code in the caller's number, voice reads it out, and mix does both."
     Type: String
@@ -1211,6 +1244,13 @@ Parameters:
     Type: String
     Default: "true"
     AllowedValues: ["true", "false", "True", "False"]
+  Purposes:
+    Description: "Each purpose that a token may name, with the parameters that it overrides."
+    Type: String
+    Default: ""
+    MaxLength: 4096
+    AllowedPattern: "^([0-9a-f]{12}\\.[A-Za-z0-9+/=]+)?$"
+    ConstraintDescription: "must come from the parameters file, through make deploy"
 
   # Routing
   Routing:
@@ -1258,6 +1298,19 @@ Parameters:
     Description: "The API's address as providers should call it, up to /phoneconfirm. Empty gives API Gateway's own."
     Type: String
     Default: ""
+  Gateways:
+    Description: "HTTP providers of your own, as a nested section. A gateway's name is its route."
+    Type: String
+    Default: ""
+    MaxLength: 4096
+    AllowedPattern: "^([0-9a-f]{12}\\.[A-Za-z0-9+/=]+)?$"
+    ConstraintDescription: "must come from the parameters file, through make deploy"
+  PlainHttpHosts:
+    Description: "Hosts that a gateway, AuthUrl or the webhook may reach without TLS, as in a cluster."
+    Type: String
+    Default: ""
+    AllowedPattern: "^[A-Za-z0-9_., -]*$"
+    ConstraintDescription: "must list hosts, with commas and no scheme or port"
 
   # Authentication
   AuthMode:

@@ -5,7 +5,8 @@ import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 
-from phoneconfirm.config.catalog import ENVIRONMENTS, SECTIONS, Parameter, declared
+from phoneconfirm.config.catalog import ENVIRONMENTS, SECTIONS, Parameter, declared, nested
+from phoneconfirm.config.sections import MAX_PACKED_LENGTH, PACKED_PATTERN
 from phoneconfirm_tools.marked_parts import refilled
 
 _BOUNDS = {"minimum": "MinValue", "maximum": "MaxValue", "minLength": "MinLength", "maxLength": "MaxLength"}
@@ -27,12 +28,20 @@ def _template_part(part: str) -> Iterator[str]:
     elif part == "references":
         references = " ".join(f"!Ref\0{name}," for name in _variables("every function"))
         yield from (line.replace("\0", " ") for line in textwrap.wrap(references, 110))
+    elif part == "sections":
+        yield from ("Name: !Join", '  - "."', "  - - !Sub ${AWS::StackName}.sections")
+        yield from (f'    - !Select [0, !Split [".", !Ref {name}]]' for name in nested())
+        yield f"SecretString: !Sub '{json.dumps({name: f'${{{name}}}' for name in nested()})}'"
+    elif part == "any section":
+        # CloudFormation's Or takes two conditions or more.
+        given = [f'!Not [!Equals [!Ref {name}, ""]]' for name in nested()]
+        yield "HasSections: " + (f"!Or [{', '.join(given)}]" if len(given) > 1 else given[0])
     else:
-        yield from (f"{name}: !Ref {name}" for name in _variables(part))
+        yield from (f"{name}: !Ref {name}" for name in _variables(part) if name not in nested())
 
 
 def _variables(functions: str) -> list[str]:
-    return [name for group in ENVIRONMENTS[functions] for name in group.names() if name in declared()]
+    return [name for group in ENVIRONMENTS[functions] for name in group.names()]
 
 
 def _parameters_in(section: str) -> list[Parameter]:
@@ -46,7 +55,11 @@ def _rules(parameter: Parameter) -> Iterator[tuple[str, str]]:
     if parameter.default is not None:
         yield "Default", parameter.default if is_number else json.dumps(parameter.default)
     yield from ((rule, str(schema[bound])) for bound, rule in _BOUNDS.items() if bound in schema)
-    if parameter.kind == "boolean":
+    if parameter.is_nested:
+        yield "MaxLength", str(MAX_PACKED_LENGTH)
+        yield "AllowedPattern", json.dumps(PACKED_PATTERN)
+        yield "ConstraintDescription", json.dumps("must come from the parameters file, through make deploy")
+    elif parameter.kind == "boolean":
         # True and False are how SAM passes on an unquoted YAML value.
         yield "AllowedValues", json.dumps(["true", "false", "True", "False"])
     elif parameter.choices and parameter.kind == "array":

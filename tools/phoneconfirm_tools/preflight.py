@@ -10,8 +10,9 @@ from pathlib import Path
 import yaml
 
 from phoneconfirm.config import file as parameters_file
-from phoneconfirm.config.catalog import ENVIRONMENTS, SECTIONS, declared
+from phoneconfirm.config.catalog import ENVIRONMENTS, SECTIONS, declared, nested
 from phoneconfirm.config.kinds import SettingsError
+from phoneconfirm.config.sections import MAX_PACKED_LENGTH
 from phoneconfirm.ports import UserError
 from phoneconfirm_tools.local.template import Template
 
@@ -34,7 +35,7 @@ def check(file: Path, overrides: list[str]) -> dict[str, str]:
     except (SettingsError, UserError) as error:
         raise UserError(f"{file}: {error}") from None
     # Always given, so that a stack can't keep a processor that the layer was not built for.
-    return given | {"Architecture": template.parameters["Architecture"]}
+    return {name: template.parameters[name] for name in (*given, "Architecture")}
 
 
 def _check_values(template: Template) -> None:
@@ -44,6 +45,9 @@ def _check_values(template: Template) -> None:
     groups = [group for groups in (*SECTIONS.values(), *ENVIRONMENTS.values()) for group in groups]
     for warning in dict.fromkeys([each for group in groups for each in group.read(template.parameters).warnings()]):
         print(f"Warning: {warning}", file=sys.stderr)
+    for name in nested():
+        if (size := len(template.parameters[name])) > MAX_PACKED_LENGTH:
+            raise UserError(f"{name} takes {size} bytes when compressed, and CloudFormation allows {MAX_PACKED_LENGTH}")
     for logical_id, function in template.resources("AWS::Serverless::Function"):
         environment = template.environment(function)
         if (size := environment_bytes(environment)) > ENVIRONMENT_BYTES:

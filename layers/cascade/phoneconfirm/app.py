@@ -46,6 +46,10 @@ class Home:
     def reader_of(self, secret: type["Secret"]) -> Callable[[], str]:
         raise NotImplementedError
 
+    def sections(self) -> Mapping[str, str]:
+        """The nested sections, for a home that keeps them apart from the other parameters."""
+        return {}
+
     def fit(self, context: "Context") -> "Context":
         """A chance to put the home's own economies in."""
         return context
@@ -61,7 +65,8 @@ class Core:
     def read(self, group: type[Parameters]) -> Parameters:
         found = next((each for each in self._groups if isinstance(each, group)), None)
         if found is None:
-            self._groups.append(found := group.read(self._given))
+            given = {**self.home.sections(), **self._given} if group.sections() else self._given
+            self._groups.append(found := group.read(given))
         return found
 
     def warnings(self) -> list[str]:

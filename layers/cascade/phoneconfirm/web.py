@@ -134,19 +134,22 @@ class Web:
         self._pool.pool_classes_by_scheme = {"http": _HttpPool, "https": _HttpsPool}
 
     def get(self, url: str, timeout: float, headers: Mapping[str, str] | None = None) -> Reply:
-        return self._exchange("GET", url, None, dict(headers or {}), timeout)
+        return self.request("GET", url, None, dict(headers or {}), timeout)
 
     def post_json(
         self, url: str, fields: Mapping[str, object], timeout: float, headers: Mapping[str, str] | None = None
     ) -> Reply:
         headers = {"Content-Type": "application/json", **(headers or {})}
-        return self._exchange("POST", url, json.dumps(fields).encode(), headers, timeout)
+        return self.request("POST", url, json.dumps(fields).encode(), headers, timeout)
 
     def post_form(
         self, url: str, fields: Mapping[str, object], timeout: float, headers: Mapping[str, str] | None = None
     ) -> Reply:
         headers = {"Content-Type": "application/x-www-form-urlencoded", **(headers or {})}
-        return self._exchange("POST", url, urlencode(fields).encode(), headers, timeout)
+        return self.request("POST", url, urlencode(fields).encode(), headers, timeout)
+
+    def request(self, method: str, url: str, body: bytes | None, headers: dict[str, str], timeout: float) -> Reply:
+        return self._exchange(method, url, body, headers, timeout)
 
     def deliver_json(self, url: str, text: str, timeout: float, headers: Mapping[str, str]) -> int:
         """The answer's status, as soon as it is known. What follows it may be long, or never end."""
@@ -199,7 +202,7 @@ class Web:
                 method,
                 url,
                 body=body,
-                headers={"Accept": "application/json", **headers},
+                headers=_last_of_each({"Accept": "application/json", **headers}),
                 # Connecting gives up first, so that a host that is down is not mistaken for a lost answer.
                 timeout=urllib3.Timeout(connect=timeout * 0.75, read=timeout),
                 redirect=False,
@@ -209,6 +212,11 @@ class Web:
             raise WebError("the address or a credential can't be put in a request", sent=False) from None
         except (HTTPError, OSError) as error:
             raise _explain(error) from None
+
+
+def _last_of_each(headers: Mapping[str, str]) -> dict[str, str]:
+    """An operator's content-type takes the place of our Content-Type."""
+    return dict({name.lower(): (name, value) for name, value in headers.items()}.values())
 
 
 def _read_reply(response: urllib3.BaseHTTPResponse) -> Reply:

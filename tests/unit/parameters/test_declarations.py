@@ -33,9 +33,8 @@ def test_a_function_gets_the_parameters_of_its_groups(name):
     functions = dict(template(DeskIssuer="https://id.example.com").resources("AWS::Serverless::Function")) | {
         "every function": {}
     }
-    assert template().environment(functions[name]).keys() >= {
-        n for group in ENVIRONMENTS[name] for n in group.names() if n in declared()
-    }
+    needed = {each for group in ENVIRONMENTS[name] for each in group.names() if each not in group.sections()}
+    assert template().environment(functions[name]).keys() >= needed
 
 
 def test_each_default_is_within_its_own_bounds_and_reads_back_as_itself():

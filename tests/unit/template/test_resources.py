@@ -8,6 +8,7 @@ import pytest
 
 from phoneconfirm.api.responses import CHALLENGE, HEADERS
 from phoneconfirm.aws.home import Settings
+from phoneconfirm.config.catalog import nested
 from phoneconfirm.rules.transitions import LEASE_SECONDS
 from phoneconfirm_tools.local.template import document
 from tests.kit.monitoring import template
@@ -71,6 +72,9 @@ def secrets(*names):
 
 
 LOGS = {"logs:CreateLogStream LogGroup", "logs:PutLogEvents LogGroup"}
+SECTIONS = {
+    "secretsmanager:GetSecretValue arn:aws:secretsmanager:eu-central-1:123456789012:secret:stack-name.sections.*"
+}
 LEAVING_A_VPC = {"ec2:DescribeNetworkInterfaces *", "ec2:DeleteNetworkInterface *"}
 JUDGING = (
     items("request") | secrets("Providers", "Hash") | {"states:StartExecution cascade", "states:StartExecution express"}
@@ -107,7 +111,7 @@ NEEDED = {
 class TestRights:
     @pytest.mark.parametrize("name", FUNCTIONS)
     def test_a_function_has_just_what_it_needs(self, name):
-        assert rights(logical_id(FUNCTIONS[name]["Role"])) == LOGS | LEAVING_A_VPC | NEEDED[name]
+        assert rights(logical_id(FUNCTIONS[name]["Role"])) == LOGS | SECTIONS | LEAVING_A_VPC | NEEDED[name]
 
     def test_no_two_functions_share_a_role(self):
         assert len({function["Role"] for function in FUNCTIONS.values()}) == len(FUNCTIONS)
@@ -175,7 +179,7 @@ def test_a_changed_parameter_moves_each_alias():
     shared = document()["Globals"]["Function"]
     _, (_, *seen_by_sam) = shared["Tracing"]["Fn::Select"]
     references = (value["Ref"] for value in shared["Environment"]["Variables"].values() if "Ref" in value)
-    assert {each["Ref"] for each in seen_by_sam} == document()["Parameters"].keys() & references
+    assert {each["Ref"] for each in seen_by_sam} == document()["Parameters"].keys() & {*references, *nested()}
     aliased = [function for function in FUNCTIONS.values() if "AutoPublishAlias" in function]
     assert [function["AutoPublishAliasAllProperties"] for function in aliased] == [True] * 3
     assert only("AWS::Serverless::LayerVersion")["PublishLambdaVersion"] is True

@@ -21,6 +21,8 @@ def secret_values(template: Template, given: Mapping[str, str]) -> dict[str, dic
     """Each secret's fields, by logical id. The template's own values lack the fields of later providers."""
     values = {}
     for logical_id, secret in template.resources("AWS::SecretsManager::Secret"):
+        if f"{logical_id}Id" not in SECRETS:
+            continue
         if generated := secret.get("GenerateSecretString"):
             key = secrets.token_hex(generated["PasswordLength"] // 2)
             fields = json.loads(generated["SecretStringTemplate"]) | {generated["GenerateStringKey"]: key}
@@ -37,6 +39,8 @@ def create(server: Server, template: Template, values: Mapping[str, Mapping[str,
     secrets_manager = local_client("secretsmanager", server.url)
     for logical_id, fields in values.items():
         secrets_manager.create_secret(Name=template.name_of(logical_id), SecretString=json.dumps(fields))
+    if sections := dict(template.resources("AWS::SecretsManager::Secret")).get("Sections"):
+        secrets_manager.create_secret(Name=template.name_of("Sections"), SecretString=sections["SecretString"])
     for logical_id, table in template.resources("AWS::DynamoDB::Table"):
         _create_table(local_client("dynamodb", server.url), template.name_of(logical_id), table)
     for _, stream in template.resources("AWS::Logs::LogStream"):

@@ -43,12 +43,12 @@ class LocalStack:
             self.parameters = self.template.parameters
             values = cloud.secret_values(self.template, secret_fields or {})
             self.secret_fields = stand_ins.checked(values, SECRETS)
-            self.functions = functions.load(self.template, aws.url)
 
             self.world = cleanup.enter_context(closing(World(on_message)))
             self.simulators_app = simulators_app(self.world)
             simulators.serve(self.simulators_app)
             cloud.create(aws, self.template, values)
+            self.functions = functions.load(self.template, aws.url)
             self._connect_functions(cleanup)
             front.serve(front_app(self, Gateway(self.template, self.functions)))
             self._cleanup = cleanup.pop_all()

@@ -8,7 +8,8 @@ from typing import Any
 
 import yaml
 
-from phoneconfirm.config.catalog import no_such_parameter
+from phoneconfirm.config.catalog import nested, no_such_parameter
+from phoneconfirm.config.sections import packed
 from phoneconfirm.ports import UserError
 
 REGION = "eu-central-1"
@@ -70,8 +71,8 @@ class Template:
             if resource["Type"] == resource_type:
                 yield logical_id, self.resolve(resource.get("Properties", {}))
             elif resource["Type"] == "AWS::CloudFormation::Stack":
-                nested = self.resolve(resource["Properties"])
-                stack = Template(self.name_of(logical_id), nested["Parameters"], nested["TemplateURL"])
+                inner = self.resolve(resource["Properties"])
+                stack = Template(self.name_of(logical_id), inner["Parameters"], inner["TemplateURL"])
                 yield from stack.resources(resource_type)
 
     def broken_rules(self) -> Iterator[str]:
@@ -139,6 +140,7 @@ _OPERATORS: dict[str, Any] = {
     "Not": lambda condition: not condition,
     "And": lambda *conditions: all(conditions),
     "Or": lambda *conditions: any(conditions),
+    "Join": lambda separator, texts: separator.join(texts),
     "Split": lambda separator, text: text.split(separator),
     "Select": lambda place, values: values[int(place)],
 }
@@ -148,6 +150,7 @@ def _parameters(declared: Mapping[str, Any], overrides: Mapping[str, str]) -> di
     for name in overrides.keys() - declared.keys():
         raise UserError(no_such_parameter(name))
     values = {name: str(rules["Default"]) for name, rules in declared.items() if "Default" in rules} | dict(overrides)
+    values |= {name: packed(values[name]) for name in nested() if name in values}
     for name, rules in declared.items():
         if problem := _broken_rule(values[name], rules) if name in values else "must be set":
             raise UserError(f"{name} {problem}")

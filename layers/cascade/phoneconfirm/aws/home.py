@@ -1,5 +1,6 @@
 """Lambda as a home: AWS's adapters, found by the names that the template puts in a function's environment."""
 
+import json
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import MISSING, fields, replace
@@ -76,6 +77,9 @@ class LambdaHome(Home):
 
         return partial(clients.secret_text, self._secrets_manager, self._environment.get(name_of(secret), ""))
 
+    def sections(self) -> Mapping[str, str]:
+        return self._sections
+
     def fit(self, context: "Context") -> "Context":
         from phoneconfirm.aws.joint_reads import JointLedgers, Kept
         from phoneconfirm.aws.reserves import ReservingCounters
@@ -88,6 +92,12 @@ class LambdaHome(Home):
             kept.append(Kept(context.router, table.standings().layout, context.router.record_id))
         ledgers = JointLedgers(table, table.ledgers(), kept, context.clock)
         return replace(context, ledgers=ledgers, counters=ReservingCounters(table.counters()))
+
+    @cached_property
+    def _sections(self) -> dict[str, str]:
+        """Read once, as the function starts. They never change: a deployment that changes one makes another secret."""
+        secret_id = self._environment.get("SectionsId")
+        return json.loads(clients.secret_text(self._secrets_manager, secret_id)) if secret_id else {}
 
     @cached_property
     def _secrets_manager(self) -> Any:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 from pydantic.alias_generators import to_pascal
 
-from phoneconfirm.config.kinds import Group, Listed, Url, matching
+from phoneconfirm.config.kinds import Group, InnerUrl, Listed, matching
 
 SigningAlgorithm = Literal[
     "RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "ES512", "EdDSA", "Ed25519", "Ed448"
@@ -29,7 +29,7 @@ _IGNORED = {
 
 class AuthParameters(Group):
     auth_mode: Literal["introspection", "account", "jwt"] = Field(description="How Bearer tokens are checked.")
-    auth_url: Url = Field(
+    auth_url: InnerUrl = Field(
         description="The introspection endpoint, the address that says whose token this is, or the JWKS."
     )
     auth_account_field: str = Field(

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from phoneconfirm.config.common import Common
+from phoneconfirm.config.gateways import Gateways
 from phoneconfirm.config.kinds import (
     BaseUrl,
     Group,
@@ -20,7 +21,6 @@ from phoneconfirm.config.kinds import (
 from phoneconfirm.config.purposes import Purposes
 from phoneconfirm.providers import smsaero, smsc, smsru, ucaller
 from phoneconfirm.providers.description import Provider
-from phoneconfirm.providers.registry import BUILT_IN, Registry
 from phoneconfirm.rules.policy import Policy, Routing
 from phoneconfirm.rules.request import MOST_DIGITS, USUAL_DIGITS, Channel
 from phoneconfirm.rules.sms_text import DEFAULT_TEMPLATE, PLACEHOLDER, SmsText
@@ -132,6 +132,9 @@ class Channels(Group):
     sms_providers: Annotated[tuple[str, ...], Listed] = Field(
         ("smsru",), description="The providers of the `sms` channel, in order. The next is tried when one refuses."
     )
+    call_providers: Annotated[tuple[str, ...], Listed] = Field(
+        ("ucaller",), description="The providers of the `call` channel, likewise."
+    )
     call_mode: Literal["flash", "voice", "mix"] = Field(
         "flash", description="`flash` puts the code in the caller's number, `voice` reads it out, and `mix` does both."
     )
@@ -192,11 +195,7 @@ class Providers(Group):
     )
 
 
-class CascadeParameters(Providers, Outcomes, Purposes, Channels, Limits, Timers, Common):
-    @property
-    def registry(self) -> Registry:
-        return BUILT_IN
-
+class CascadeParameters(Gateways, Providers, Outcomes, Purposes, Channels, Limits, Timers, Common):
     @property
     def policy(self) -> Policy:
         """A field of the policy takes the parameter of its name."""
@@ -222,7 +221,10 @@ class CascadeParameters(Providers, Outcomes, Purposes, Channels, Limits, Timers,
         """The policy's fields that a purpose can change."""
         registry, channels = self.registry, tuple(dict.fromkeys(chosen.channels))
         names = {channel: registry.starting(channel) for channel in Channel}
-        for channel, (parameter, listed) in {Channel.SMS: ("SmsProviders", chosen.sms_providers)}.items():
+        for channel, parameter, listed in (
+            (Channel.SMS, "SmsProviders", chosen.sms_providers),
+            (Channel.CALL, "CallProviders", chosen.call_providers),
+        ):
             if not set(listed) <= set(names[channel]):
                 raise ValueError(f"{parameter} must list only these: {', '.join(names[channel])}")
             names[channel] = listed

@@ -6,21 +6,26 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
+from pydantic import TypeAdapter
+from pydantic.alias_generators import to_pascal
+
 from phoneconfirm.config import stack
 from phoneconfirm.config.auth import AuthParameters
 from phoneconfirm.config.cascade import CascadeParameters, Channels, Limits, Outcomes, Providers, Timers
 from phoneconfirm.config.common import Common
 from phoneconfirm.config.desk import Audit, DeskParameters
+from phoneconfirm.config.gateways import Gateways
 from phoneconfirm.config.kinds import Group
+from phoneconfirm.config.purposes import Purposes
 from phoneconfirm.config.stack import Events, Workflow
 
 # By their headings in template.yaml and docs/settings.md.
 SECTIONS: dict[str, tuple[type[Group], ...]] = {
     "Timers": (Timers,),
     "Limits": (Limits,),
-    "Channels": (Channels,),
+    "Channels": (Channels, Purposes),
     "Routing": (Outcomes,),
-    "Providers": (Providers,),
+    "Providers": (Providers, Gateways),
     "Authentication": (AuthParameters,),
     "Support": (DeskParameters, Audit),
     "The gateway": (stack.Gateway,),
@@ -37,6 +42,8 @@ ENVIRONMENTS: dict[str, tuple[type[Group], ...]] = {
     "DeskFunction": (DeskParameters,),
 }
 
+_HOLDING_SCHEMAS = ("items", "additionalProperties")
+
 
 @dataclass(frozen=True)
 class Parameter:
@@ -46,7 +53,12 @@ class Parameter:
 
     @property
     def kind(self) -> str:
-        return str(self.schema["type"])
+        return str(self.schema.get("type", "any"))
+
+    @property
+    def is_nested(self) -> bool:
+        """Whether it is a section of the file, which config/sections.py describes."""
+        return self.kind == "object"
 
     @property
     def is_list(self) -> bool:
@@ -69,6 +81,8 @@ class Parameter:
                 return str(switch).lower()
             case list(items):
                 return ",".join(items)
+            case dict():
+                return ""
             case value:
                 return str(value)
 
@@ -91,19 +105,42 @@ def defaults() -> dict[str, str]:
     return {name: parameter.default for name, parameter in declared().items() if parameter.default is not None}
 
 
+def nested() -> list[str]:
+    return [name for name, parameter in declared().items() if parameter.is_nested]
+
+
 def no_such_parameter(name: str, known: Collection[str] = ()) -> str:
     """`known` are the names that were allowed, if not the template's."""
-    names = {each.lower(): each for each in known or declared()}
-    close = difflib.get_close_matches(name.lower(), names, n=1)
     whose = "this file" if known and declared().keys().isdisjoint(known) else "the template"
-    return f"{name} is not a parameter of {whose}" + (f". Is {names[close[0]]} meant?" if close else "")
+    return f"{name} is not a parameter of {whose}{meant(name, known or declared())}"
+
+
+def meant(name: str, known: Collection[str]) -> str:
+    """A guess, to follow a sentence. Empty if no name is close."""
+    names = {each.lower(): each for each in known}
+    close = difflib.get_close_matches(name.lower(), names, n=1)
+    return f". Is {names[close[0]]} meant?" if close else ""
 
 
 def _schemas(group: type[Group]) -> Iterator[tuple[str, dict[str, Any]]]:
-    whole = group.model_json_schema()
+    schemas = _schema_of(group)["properties"]
+    for name, field in group.model_fields.items():
+        alias = to_pascal(name)
+        yield alias, (_schema_of(field.annotation) if alias in group.sections() else {}) | schemas[alias]
+
+
+def _schema_of(kind: Any) -> dict[str, Any]:
+    """With no references, and with what may be left out described as if it were there."""
+    whole = TypeAdapter(kind).json_schema()
 
     def inlined(schema: dict[str, Any]) -> dict[str, Any]:
-        enum = whole["$defs"][schema["$ref"].rpartition("/")[2]] if "$ref" in schema else {}
-        return {**enum, **schema} | ({"items": inlined(schema["items"])} if "items" in schema else {})
+        if "anyOf" in schema:
+            schema = next(each for each in schema["anyOf"] if each.get("type") != "null") | schema
+        if "$ref" in schema:
+            schema = whole["$defs"][schema["$ref"].rpartition("/")[2]] | schema
+        inner = {key: inlined(schema[key]) for key in _HOLDING_SCHEMAS if isinstance(schema.get(key), dict)}
+        if "properties" in schema:
+            inner["properties"] = {name: inlined(each) for name, each in schema["properties"].items()}
+        return schema | inner
 
-    return ((name, inlined(schema)) for name, schema in whole["properties"].items())
+    return inlined(whole)

@@ -10,6 +10,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from pydantic.alias_generators import to_pascal
 
 from phoneconfirm.config.problems import describe
+from phoneconfirm.config.sections import Section
 
 
 class SettingsError(Exception):
@@ -26,11 +27,20 @@ class Group(BaseModel):
         return [to_pascal(name) for name in cls.model_fields]
 
     @classmethod
+    def sections(cls) -> list[str]:
+        """Those of its names that are nested sections of the file."""
+        return [to_pascal(name) for name, field in cls.model_fields.items() if Section() in field.metadata]
+
+    @classmethod
     def read(cls, environment: Mapping[str, str] = os.environ) -> Self:
         """Takes its own names and ignores the rest. One that is absent has its default."""
         values = {name: environment[name] for name in cls.names() if name in environment}
+        context = {
+            "sam_local": environment.get("AWS_SAM_LOCAL") == "true",
+            "plain_http_hosts": environment.get("PlainHttpHosts", "").lower().replace(",", " ").split(),
+        }
         try:
-            return cls.model_validate(values, context={"sam_local": environment.get("AWS_SAM_LOCAL") == "true"})
+            return cls.model_validate(values, context=context)
         except ValidationError as error:
             extras = {to_pascal(name): field.json_schema_extra for name, field in cls.model_fields.items()}
             rules = {
@@ -59,16 +69,27 @@ def _names(value: object) -> object:
     return names
 
 
-def _url(url: str, info: ValidationInfo) -> str:
+def _url(url: str, info: ValidationInfo, *, may_be_inner: bool = False) -> str:
     parts = urlsplit(url.strip())
     if parts.scheme not in ("http", "https") or not parts.hostname or parts.port == 0:
         raise ValueError("must be an address that starts with https://")
     if parts.username or parts.password:
         raise ValueError("must hold no credentials: they belong in the secret")
-    under_sam_local = bool(info.context and info.context["sam_local"])
-    if parts.scheme == "http" and not (_is_loopback(parts.hostname) or under_sam_local):
-        raise ValueError("must use https: plain HTTP is for loopback and sam local alone")
+    context = info.context or {}
+    is_listed = may_be_inner and parts.hostname in context.get("plain_http_hosts", ())
+    if parts.scheme == "http" and not (_is_loopback(parts.hostname) or context.get("sam_local") or is_listed):
+        others = ", sam local and PlainHttpHosts" if may_be_inner else " and sam local"
+        raise ValueError(f"must use https: plain HTTP is for loopback{others} alone")
     return url.strip()
+
+
+def inner_url(url: str, info: ValidationInfo) -> str:
+    """The address of what may stand in the operator's own network, which PlainHttpHosts can spare TLS."""
+    return _url(url, info, may_be_inner=True)
+
+
+def _optional_inner_url(url: str, info: ValidationInfo) -> str:
+    return url and inner_url(url, info)
 
 
 def _base_url(url: str, info: ValidationInfo) -> str:
@@ -96,4 +117,6 @@ Url = Annotated[str, AfterValidator(_url)]
 BaseUrl = Annotated[str, AfterValidator(_base_url)]
 OptionalUrl = Annotated[str, AfterValidator(_optional_url)]
 OptionalBaseUrl = Annotated[str, AfterValidator(_optional_base_url)]
+InnerUrl = Annotated[str, AfterValidator(inner_url)]
+OptionalInnerUrl = Annotated[str, AfterValidator(_optional_inner_url)]
 Listed = BeforeValidator(_names)

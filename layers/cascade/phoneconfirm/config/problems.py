@@ -15,6 +15,8 @@ def _sentence(problem: ErrorDetails, patterns_in_words: Mapping[str, str]) -> st
     field = ".".join(part for part in problem["loc"] if isinstance(part, str))
     if problem["type"] == "missing":
         return f"{field} is required"
+    if problem["type"] == "extra_forbidden":
+        return f"{field} is not a known key"
     if problem["type"] == "string_pattern_mismatch" and field in patterns_in_words:
         return f"{field} {patterns_in_words[field]}"
     message = problem["msg"].removeprefix("Value error, ")

@@ -85,25 +85,30 @@ def require(**secret_fields: str) -> None:
         raise refusal(ours(f"the secret has no {', '.join(empty)}", Cause.NO_CREDENTIALS))
 
 
-def ask(post: Callable[[], Reply]) -> tuple[int, Fields]:
-    """The reply's HTTP status and fields. After a server error no body is believed."""
+def reach(call: Callable[[], Reply]) -> Reply:
     try:
-        reply = post()
+        return call()
     except WebError as error:
         if error.sent:
             raise doubt(str(error), Cause.NO_ANSWER) from None
         raise refusal(temporary(str(error), Cause.NO_CONNECTION)) from None
-    if reply.status >= 500:
-        raise doubt(f"{PROVIDER_FAULT.reason} (HTTP {reply.status})", Cause.PROVIDER_FAULT)
+
+
+def ask(post: Callable[[], Reply]) -> tuple[int, Fields]:
+    """The reply's HTTP status and fields. After a server error no body is believed."""
+    if (reply := reach(post)).status >= 500:
+        raise unexplained(reply.status)
     return reply.status, read_fields(reply.json())
 
 
 def unexplained(http_status: int) -> ProviderError:
     """The error for a reply that is neither a success nor a refusal in the provider's own terms."""
-    return _turned_away(http_status) or doubt(f"the reply could not be read (HTTP {http_status})")
+    if http_status >= 500:
+        return doubt(f"{PROVIDER_FAULT.reason} (HTTP {http_status})", Cause.PROVIDER_FAULT)
+    return turned_away(http_status) or doubt(f"the reply could not be read (HTTP {http_status})")
 
 
-def _turned_away(http_status: int) -> ProviderError | None:
+def turned_away(http_status: int) -> ProviderError | None:
     """The refusal that a status is, whatever the body. A time-out (408) or a conflict (409) can follow a send."""
     if http_status in _TURNED_AWAY:
         return refusal(_TURNED_AWAY[http_status])
@@ -147,7 +152,7 @@ class ErrorCodes:
 
     def error(self, value: object, http_status: int = 200) -> ProviderError:
         error = self._by_code(value)
-        return (error.may_have_acted and _turned_away(http_status)) or error
+        return (error.may_have_acted and turned_away(http_status)) or error
 
     def _by_code(self, value: object) -> ProviderError:
         code = read_integer(value)
