@@ -15,10 +15,16 @@ _BY_CAUSE = {
     Cause.NUMBER_LIMIT: "later",
     Cause.USER_ADDRESS: "vpn",
     Cause.DECLINED: "push",
+    Cause.NO_CALL: "dial_in",
 }
 _BY_BLAME = {Blame.NUMBER: "handset", Blame.ACCOUNT: "ours", Blame.TEMPORARY: "later"}
-_STOPPED_BY_A_LIMIT = (Situation.BLOCKED, Situation.NO_ALLOWANCE, Situation.CALLER_SHARE)
 _HOW_TO_READ = {Channel.CALL: "call_code"}
+_BY_SITUATION = {
+    **dict.fromkeys((Situation.BLOCKED, Situation.NO_ALLOWANCE, Situation.CALLER_SHARE), "free_again"),
+    Situation.OPEN_CHECK: "open_check",
+    Situation.NO_DIAL_INS: "ours",
+    Situation.NO_CHANNEL: "ours",
+}
 _BY_NOTE = {Note.NO_ATTEMPTS: "newest_code", Note.CHECK_FAILED: "later", Note.APP_AWAY: "keep_open"}
 
 
@@ -33,16 +39,17 @@ def advice(case: Case, dossier: Dossier) -> list[str]:
         return [*found, "blocked"]
     if case.test:
         return [*found, "test"]
-    is_open = any(Note.STILL_OPEN in tried.notes for tried in case.tried)
-    found += ["still_open"] if is_open else []
+    still_open = [tried for tried in case.tried if Note.STILL_OPEN in tried.notes]
+    found += ["dial_in" if tried.user_rings else "still_open" for tried in still_open]
+    last_resort = ["or_confirm"] if case.support_confirms else []
     if dossier.allowance.blocked_until:
-        return [*found, "allowance"]
+        return [*found, "allowance", *last_resort]
     if case.standing is Situation.CALLER_SHARE and _has_no_sends_back(case, dossier):
         return [*found, "share"]
-    found += ["free_again"] if case.standing in _STOPPED_BY_A_LIMIT else []
+    found += [_BY_SITUATION[case.standing]] if case.standing in _BY_SITUATION else []
     found += [key for tried in case.tried for key in _about(tried, is_over=case.expired)]
-    if not (is_open or case.newer):
-        found.append("go_on" if case.standing is Situation.PENDING else "again")
+    if not (still_open or case.newer):
+        found += ["go_on"] if case.standing is Situation.PENDING else ["again", *last_resort]
     return list(dict.fromkeys(found))
 
 
@@ -58,7 +65,10 @@ def _has_no_sends_back(case: Case, dossier: Dossier) -> bool:
 
 
 def _about(tried: Tried, *, is_over: bool) -> Iterator[str]:
-    if tried.state is State.UNKNOWN:
+    if tried.user_rings and tried.state is State.PENDING:
+        yield "dial_in"
+        return
+    if tried.state is State.UNKNOWN and not tried.user_rings:
         yield from () if is_over else ["may_arrive"]
     elif tried.blame:
         yield (tried.cause and _BY_CAUSE.get(tried.cause)) or _BY_BLAME[tried.blame]

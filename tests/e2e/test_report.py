@@ -98,6 +98,7 @@ def test_a_period_takes_the_requests_that_began_in_it(stack, period, requests):
         (["--since", "1d", "--until", "2d"], "--since must come before --until"),
         (["--since", "2999-01-01", "--until", "2999-01-02"], "starts in the future"),
         (["--json", "--csv"], "only one of"),
+        (["--purpose", "sign-in"], "it has none"),
     ],
 )
 def test_a_wrong_option_is_named(stack, arguments, words):

@@ -15,8 +15,8 @@ NO_LIMITS = {"SendsPerHour": 10**6, "RequestsPerIpPerHour": 10**6}
 class Routed(Cascade):
     """Changes are counted whenever time passes, and `history` keeps them all."""
 
-    def __init__(self, **parameters):
-        super().__init__(**NO_LIMITS | parameters)
+    def __init__(self, purposes=None, **parameters):
+        super().__init__(purposes, **NO_LIMITS | parameters)
         self.storage, self.history, self.moves, self._serial = self.home, [], [], itertools.count(1)
         self.books = self.core.counting()
 

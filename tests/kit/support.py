@@ -12,8 +12,8 @@ SIGNED = ("agent", "Ticket 17")
 class Supported(Routed):
     """It is a Storage too."""
 
-    def __init__(self, **parameters):
-        super().__init__(**parameters)
+    def __init__(self, purposes=None, **parameters):
+        super().__init__(purposes, **parameters)
         self.block_store, self.session_store, self.trail = self.home.blocks(), self.home.sessions(), self.home.trail()
 
     def wait(self, seconds):

@@ -4,6 +4,7 @@ import math
 
 import flask
 from flask.typing import ResponseReturnValue
+from werkzeug.exceptions import NotFound
 
 from phoneconfirm.outcomes.report import build_report
 from phoneconfirm.rules.request import DAY
@@ -23,7 +24,10 @@ def show() -> ResponseReturnValue:
     midnight = end - (end + offset) % DAY
     # Each bar of a longer period is one of Moscow's days, and the first must be whole.
     start = end - DAY if days == 1 else midnight - max(0, days - 1) * DAY
-    report = build_report(backing().storage, backing().policy, start, end, end, offset)
+    purpose = flask.request.args.get("purpose") or None
+    report = build_report(backing().storage, backing().policy, start, end, end, offset, purpose)
+    if purpose and purpose not in report.purposes:
+        raise NotFound
     return flask.render_template("report.html", report=report, days=days, choices=choices, axis_top=axis_top)
 
 

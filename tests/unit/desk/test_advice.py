@@ -26,9 +26,9 @@ def test_what_an_unblock_has_lifted_is_no_longer_named(parameters_given, before)
     cascade.user().start()
     cascade.wait(60)
     (user := cascade.user()).start()
-    assert told(user) == [before]
+    assert told(user)[0] == before
     cascade.desk.unblock(PHONE, *SIGNED)
-    assert told(user) == ["free_again", "again"]
+    assert told(user) == ["free_again", "again", "or_confirm"]
 
 
 def test_an_app_that_was_waiting_on_the_call_is_not_said_to_have_been_closed(cascade):

@@ -10,7 +10,7 @@ from phoneconfirm.rules.answers import DeliveryFailed, Error, ManyRequests, Star
 from phoneconfirm.rules.audit import Act
 from phoneconfirm.rules.carriers import CARRIERS
 from phoneconfirm.rules.causes import Cause
-from phoneconfirm.rules.request import Blame, State
+from phoneconfirm.rules.request import Blame, Channel, State
 from phoneconfirm.support.references import reference_of
 from phoneconfirm.support.refusals import Why
 from phoneconfirm.support.story import Note, Situation
@@ -40,6 +40,8 @@ def test_every_language_has_the_same_words_with_the_same_values():
     [
         ("cause", Cause),
         ("blame", Blame),
+        ("channel", Channel),
+        ("confirmed_by", Channel),
         ("state", State),
         ("note", Note),
         ("deed", Act),

@@ -31,6 +31,7 @@ def report(
     profile: Profile = None,
     port: Port = None,
     excel: Excel = False,
+    purpose: Annotated[str | None, typer.Option(metavar="NAME", help="Only the requests of this purpose.")] = None,
 ) -> None:
     """Show how many were confirmed and what it cost, by route and operator, and today's order of routes."""
     from phoneconfirm.config.cascade import CascadeParameters
@@ -42,6 +43,8 @@ def report(
 
     if as_json + (as_csv or excel) + as_world > 1:
         raise UserError("Give only one of --json, --csv, --excel and --world")
+    if as_world and purpose is not None:
+        raise UserError("--world is made from all requests, so it takes no --purpose")
     now = time.time()
     start, end = parse_period(since, until, now)
     target = find_target(stack, region, profile, port)
@@ -49,7 +52,9 @@ def report(
         raise UserError(f"{target.title} keeps no figures: it runs an earlier release. Deploy this one")
     parameters = CascadeParameters.read(target.parameters)
     with explaining("ReportPolicyArn"):
-        figures = build_report(target.storage(), parameters.policy, start, end, now)
+        figures = build_report(target.storage(), parameters.policy, start, end, now, purpose=purpose)
+    if purpose is not None and purpose not in figures.purposes:
+        raise UserError(f"--purpose takes one of the stack's purposes: {', '.join(figures.purposes) or 'it has none'}")
     if as_json:
         print_json(figures)
     elif as_csv or excel:

@@ -17,7 +17,8 @@ _FIGURES = ("Confirmed", "%", "Seconds", "Roubles", "Each")
 
 
 def print_report(out: Console, report: OutcomeReport, stack: str) -> None:
-    out.print(f"Requests on {stack}, {report.start:%Y-%m-%d %H:%M} to {report.end:%Y-%m-%d %H:%M} UTC", style="bold")
+    which = f"Requests for {report.purpose}" if report.purpose else "Requests"
+    out.print(f"{which} on {stack}, {report.start:%Y-%m-%d %H:%M} to {report.end:%Y-%m-%d %H:%M} UTC", style="bold")
     if report.requests:
         for table in (_funnel(report), _operators(report), _routes(report)):
             out.print()
@@ -44,9 +45,7 @@ def _funnel(report: OutcomeReport) -> Table:
     table = _table(("Funnel",), ("Requests", "%"))
     for name, count in (
         ("Began", report.requests),
-        ("Got a first channel", report.first_channel),
-        ("Got a second", report.second_channel),
-        ("Got a third", report.third_channel),
+        *((f"Reached channel {place}", reached) for place, reached in enumerate(report.channels, 1)),
         ("Confirmed", report.confirmed),
         ("  by support", report.by_support),
         ("Not confirmed", report.requests - report.confirmed),

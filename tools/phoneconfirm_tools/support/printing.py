@@ -56,6 +56,10 @@ def print_case(out: Console, case: Case, account_block: Block | None = None) -> 
     facts.add_row("Account", _account(case))
     if account_block:
         facts.add_row("", _blocked(account_block))
+    if case.purpose:
+        facts.add_row("Purpose", plain(case.purpose))
+    if not (case.support_confirms or case.confirmation):
+        facts.add_row("", Text("support can't confirm it", "yellow"))
     facts.add_row("Status", Text(status + (" (a test number)" if case.test else ""), _STYLES[case.status]))
     if newer := case.newer:
         facts.add_row("Newer", f"{newer.request_id}, {newer.status}")
@@ -130,6 +134,7 @@ def _events(case: Case) -> Iterator[tuple[datetime, str, str]]:
 
 def _what(case: Case, tried: Tried) -> str:
     channel = "fallback SMS" if tried.fallback else CHANNEL_NAMES[tried.channel]
+    channel += f" to {tried.dial}" if tried.dial else ""
     return channel if case.test else f"{channel}, {BUILT_IN.name(tried.provider)}"
 
 
@@ -140,7 +145,7 @@ def _account(case: Case) -> Text:
 def _whom(case: Case) -> Text:
     if case.account is None:
         return Text("a user whose account the Auth API did not name", "bold")
-    return Text.assemble("account ", plain(case.account, "bold"))
+    return Text.assemble("account ", plain(case.account, "bold"), plain(f" ({case.purpose})" if case.purpose else ""))
 
 
 def _signature(signed: Signed) -> str:

@@ -3,7 +3,7 @@
 import itertools
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from typing import Literal
 
@@ -75,6 +75,8 @@ class OutcomeReport(Funnel):
 
     start: datetime
     end: datetime
+    purpose: str | None = None  # that it is narrowed to
+    purposes: list[str] = field(default_factory=list)  # all that are set, or have requests in the period
     operators: dict[str, Funnel]
     routes: list[RouteFigures]  # for each route and operator
     route_totals: list[RouteFigures]
@@ -85,17 +87,26 @@ class OutcomeReport(Funnel):
 
 
 def build_report(
-    storage: FigureStorage, policy: Policy, start: float, end: float, now: float, utc_offset: int = 0
+    storage: FigureStorage,
+    policy: Policy,
+    start: float,
+    end: float,
+    now: float,
+    utc_offset: int = 0,
+    purpose: str | None = None,
 ) -> OutcomeReport:
     """The period is widened to whole hours, and cut to what is kept. Its days are those of `utc_offset`, in seconds."""
     start, end = hour_of(max(start, now - policy.outcomes_days * DAY)), -hour_of(-min(end, now + 1))
     start = min(start, end)
     step = HOUR if end - start <= LONGEST_BY_HOUR else DAY
     slices = {moment: Counts() for moment in range(start - (start + utc_offset) % step, end, step)}
-    whole = Counts()
+    whole, purposes = Counts(), set(policy.by_purpose)
     for tally in storage.tallies().between(start, end):
         moment = tally.hour - (tally.hour + utc_offset) % step
-        slices[moment], whole = slices[moment].plus(tally.counts), whole.plus(tally.counts)
+        counts = replace(tally.counts, purposes={}) if purpose is None else tally.counts.purposes.get(purpose, Counts())
+        slices[moment], whole = slices[moment].plus(counts), whole.plus(counts)
+        purposes.update(tally.counts.purposes)
+    policy = policy.for_purpose(purpose)
 
     standing = Standing() if policy.routing is Routing.FIXED else storage.standings().get(STANDING_ID) or Standing()
     by_route = _by_route(whole, policy)
@@ -103,6 +114,8 @@ def build_report(
         **vars(_funnel(whole, policy)),
         start=_date(start),
         end=_date(end),
+        purpose=purpose,
+        purposes=sorted(purposes),
         operators={name: _funnel(whole, policy, name) for name in CARRIERS if name in whole.requests},
         routes=[
             _route_figures(route, operator, rows[operator], policy)

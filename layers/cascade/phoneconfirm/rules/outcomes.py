@@ -64,16 +64,21 @@ class Counts:
     requests: dict[str, RequestCount] = field(default_factory=dict)  # by operator
     messages: dict[str, MessageCount] = field(default_factory=dict)  # by route and operator
     marks: dict[str, int] = field(default_factory=dict)  # any other count of requests, by its name and operator
+    purposes: dict[str, "Counts"] = field(default_factory=dict)  # each purpose's part of the above
 
     def __bool__(self) -> bool:
         return bool(self.requests or self.messages or self.marks)
 
     def plus(self, other: "Counts", sign: int = 1) -> "Counts":
         marks = {name: self.marks.get(name, 0) + sign * other.marks.get(name, 0) for name in self.marks | other.marks}
+        purposes = dict(self.purposes)
+        for name, part in other.purposes.items():
+            purposes[name] = purposes.get(name, Counts()).plus(part, sign)
         return Counts(
             _merged(self.requests, other.requests, sign),
             _merged(self.messages, other.messages, sign),
             {name: count for name, count in marks.items() if count},
+            {name: part for name, part in purposes.items() if part},
         )
 
 
@@ -106,7 +111,8 @@ def add(tally: Tally, made: Iterable[tuple[int | None, Counts]]) -> tuple[Tally,
 
 def made_by(change: Change) -> Counts:
     after = _counts_of(change.after)
-    return after.plus(_counts_of(change.before), -1) if change.before else after
+    made = after.plus(_counts_of(change.before), -1) if change.before else after
+    return replace(made, purposes={change.after.purpose: made}) if made and change.after.purpose else made
 
 
 def total(zero: Count, counts: Iterable[Count]) -> Count:

@@ -45,6 +45,8 @@ class Tried:
     cause: Cause | None = None
     unanswered: bool = False  # a push that is out, and that nobody has tapped
     notes: list[Note] = field(default_factory=list)
+    user_rings: bool = False  # so nothing was sent
+    dial: str | None = None  # the number to ring
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,7 +59,7 @@ class Confirmed:
 
 @dataclass(frozen=True, kw_only=True)
 class Newer:
-    """The same account's newest request for the number, which is the one that its app holds."""
+    """The same account's newest request for the number and the purpose, which is the one that its app holds."""
 
     request_id: str
     reference: str
@@ -82,6 +84,8 @@ class Case:
     reference: str = ""
     expired: bool = False  # the app can no longer see it, confirmed or not
     newer: Newer | None = None
+    purpose: str | None = None
+    support_confirms: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -195,8 +199,10 @@ def case(request: Request, policy: Policy, now: float, recent: Sequence[Request]
         stranded_at=_moment(request.stranded_at) if request.stranded_at else None,
         tried=[_tried(request, send, message, now) for send in request.sends for message in send.messages],
         confirmation=_confirmed(request.confirmation) if request.confirmation else None,
-        standing=story.standing(request, now),
+        standing=story.standing(request, now, policy),
         reference=reference_of(request.id),
+        purpose=request.purpose,
+        support_confirms=policy.for_purpose(request.purpose).support_confirms,
         expired=now >= request.expires_at,
         newer=next((_newer(each, now) for each in newer), None),
     )
@@ -268,6 +274,8 @@ def _tried(request: Request, send: Send, message: Message, now: float) -> Tried:
         cause=message.failure.cause if message.failure else None,
         unanswered=story.is_unanswered_push(send, message),
         notes=list(story.notes(request, send, message, now)),
+        user_rings=send.is_free,
+        dial=message.dial,
     )
 
 

@@ -55,6 +55,8 @@ class Desk(SupportContext):
                 raise self.refused(Why.NO_REQUEST)
             if len({request.owner for request in requests}) > 1:
                 raise self.refused(Why.SEVERAL_ACCOUNTS)
+            if len({request.purpose for request in requests}) > 1:
+                raise self.refused(Why.SEVERAL_REQUESTS)
             if len(ids) > MOST_RECENT:
                 raise self.refused(Why.TOO_MANY_REQUESTS)
             found = requests[0]
@@ -97,9 +99,11 @@ class Desk(SupportContext):
     def _confirmable(self, request: Request) -> Request:
         if request.erased:
             raise self.refused(Why.NO_SUCH_ID)
+        if not (request.confirmation or self.policy.for_purpose(request.purpose).support_confirms):
+            raise self.refused(Why.SUPPORT_MAY_NOT)
         if request.confirmation:
             case = self._case(request)
-            if case.newer and case.newer.status != "confirmed":
+            if case.newer and case.newer.status != "confirmed" and case.support_confirms:
                 raise self.refused(Why.CONFIRM_THE_NEWER, request_id=case.newer.request_id)
             raise self.refused(Why.ALREADY_CONFIRMED, summary=case.summary)
         return request

@@ -31,13 +31,14 @@ class Why(Enum):
     CONFIRM_THE_NEWER = (
         "The request is already confirmed, and its account has since made another: {request_id}. Confirm that one"
     )
+    SUPPORT_MAY_NOT = "Support can't confirm this request: SupportConfirms is false for it, or its purpose was removed"
     ALREADY_CONFIRMED = "The request is already {summary}. Nothing was changed"
     NOTHING_TO_UNBLOCK = "This number is not blocked and has used none of its allowance, so there is nothing to unblock"
     ACCOUNT_NOT_BLOCKED = "This account is not blocked, so there is nothing to unblock"
     NO_SUCH_BLOCK = "No block in force has this tag"
     TOO_MANY_UNBLOCKS = (
         "This number has been unblocked {most} times in {retention}, which is the most. "
-        "If the caller does hold it, confirm their request instead"
+        "The caller can wait, or have their request confirmed where that is allowed"
     )
     TOO_MANY_BLOCKS = "{most} numbers and accounts are blocked, which is the most. Lift a block, or let one run out"
     ERASING_UNFINISHED = "Time ran out after {count} requests, and more are left. Erase the number again"

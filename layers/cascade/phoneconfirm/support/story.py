@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from enum import StrEnum
 
 from phoneconfirm.rules.outcomes import confirming_message, went_out
+from phoneconfirm.rules.policy import Policy
 from phoneconfirm.rules.request import MAX_ATTEMPTS, Limit, Message, Request, Send, State
 
 
@@ -15,6 +16,9 @@ class Situation(StrEnum):
     NO_ALLOWANCE = "no-allowance"
     CALLER_SHARE = "caller-share"
     BLOCKED = "blocked"
+    OPEN_CHECK = "open-check"
+    NO_DIAL_INS = "no-dial-ins"
+    NO_CHANNEL = "no-channel"
     ALL_REFUSED = "all-refused"
     WRONG_CODES = "wrong-codes"
     ALL_FAILED = "all-failed"
@@ -32,20 +36,26 @@ class Note(StrEnum):
     APP_AWAY = "app-away"
 
 
-_BY_LIMIT = {Limit.CALLER: Situation.CALLER_SHARE, Limit.BLOCKED_NUMBER: Situation.BLOCKED}
+_BY_LIMIT = {
+    Limit.CALLER: Situation.CALLER_SHARE,
+    Limit.BLOCKED_NUMBER: Situation.BLOCKED,
+    Limit.OPEN_CHECK: Situation.OPEN_CHECK,
+    Limit.DIAL_INS: Situation.NO_DIAL_INS,
+}
 
 
-def standing(request: Request, now: float) -> Situation:
+def standing(request: Request, now: float, policy: Policy | None = None) -> Situation:
     if request.confirmation:
         return Situation.CONFIRMED
     if request.stranded_at:
-        return _why_stranded(request)
+        has_no_channel = policy and not (request.sends or policy.plan(request))
+        return Situation.NO_CHANNEL if has_no_channel and not request.stranded_by else _why_stranded(request)
     return Situation.PENDING if request.is_pending(now) else Situation.EXPIRED
 
 
 def of_same_caller(request: Request, requests: Iterable[Request]) -> list[Request]:
     """Those of one number's requests that could stand in for this one."""
-    return [each for each in requests if each.owner == request.owner]
+    return [each for each in requests if (each.owner, each.purpose) == (request.owner, request.purpose)]
 
 
 def can_be_resumed(request: Request, now: float) -> bool:
@@ -54,7 +64,7 @@ def can_be_resumed(request: Request, now: float) -> bool:
 
 
 def is_unanswered_push(send: Send, message: Message) -> bool:
-    return message.state is State.PENDING and message.code_hash is None
+    return message.state is State.PENDING and message.code_hash is None and not send.is_free
 
 
 def wrong_codes(send: Send, message: Message) -> int:

@@ -13,6 +13,9 @@ _STANDINGS = {
     Situation.NO_ALLOWANCE: "the number's allowance ran out",
     Situation.CALLER_SHARE: "this user's share of the number's allowance ran out",
     Situation.BLOCKED: "support had blocked the number",
+    Situation.OPEN_CHECK: "another request was waiting for the number to ring",
+    Situation.NO_DIAL_INS: "the service's dial-ins for the hour ran out",
+    Situation.NO_CHANNEL: "no channel is set up for this app and purpose",
     Situation.ALL_REFUSED: "every provider refused",
     Situation.WRONG_CODES: "only wrong codes were entered",
     Situation.ALL_FAILED: "every channel failed",
@@ -29,6 +32,12 @@ _STATES = {
     State.DECLINED: "not accepted",
     State.PASSED: "the provider confirmed the number",
 }
+_DIAL_IN_STATES = {
+    State.UNKNOWN: "no number to ring was given",
+    State.REFUSED: "not started",
+    State.PENDING: "no call was seen",
+    State.PASSED: "the call came from the number",
+}
 _BLAME = {Blame.NUMBER: "", Blame.ACCOUNT: "; this is ours to mend", Blame.TEMPORARY: "; a later try may work"}
 _NOTES = {
     Note.CHECK_FAILED: "a code could not be checked",
@@ -43,7 +52,7 @@ _NOTES = {
 def summary(request: Request, policy: Policy, now: float) -> str:
     if request.confirmation:
         return f"confirmed by {CHANNEL_NAMES[request.confirmation.means]}"
-    return _STANDINGS[story.standing(request, now)]
+    return _STANDINGS[story.standing(request, now, policy)]
 
 
 def outcome(request: Request, send: Send, message: Message, now: float) -> str:
@@ -60,6 +69,7 @@ def counted(count: int, noun: str) -> str:
 def _delivery(request: Request, send: Send, message: Message) -> str:
     if request.test:
         return "nothing is sent to a test number"
+    state = (send.is_free and _DIAL_IN_STATES.get(message.state)) or _STATES[message.state]
     if message.failure:
-        return f"{_STATES[message.state]}: {message.failure.reason}{_BLAME[message.failure.blame]}"
-    return "sent, and not answered" if story.is_unanswered_push(send, message) else _STATES[message.state]
+        return f"{state}: {message.failure.reason}{_BLAME[message.failure.blame]}"
+    return "sent, and not answered" if story.is_unanswered_push(send, message) else state
