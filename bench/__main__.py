@@ -23,7 +23,6 @@ TARGETS = {
     "aws_calls.checkCode": 2,
     "aws_calls.confirm": 8,
     "warm_ratio": 1.5,
-    "peer_ratio": 1.0,
     "peak_mb": 100,
     "usd_per_million": 420,
     "usd_per_million_express": 200,

@@ -96,7 +96,3 @@ def lambda_variables() -> dict[str, str]:
     for _, function in TEMPLATE.resources("AWS::Serverless::Function"):
         variables |= TEMPLATE.environment(function)
     return variables | {"AuthCacheSeconds": TEMPLATE.parameters["AuthCacheSeconds"]}
-
-
-if __name__ == "__main__":  # for bench.mk
-    print(runtime_python() or sys.executable)

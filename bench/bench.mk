@@ -1,6 +1,6 @@
 .PHONY: bench bench-page bench-server trial load
 
-bench: .venv/run.ok .venv-bench/ok .venv-peer/ok  ## Measure start-up, warm calls, memory and cost; write build/bench.json
+bench: .venv/run.ok .venv-peer/ok  ## Measure start-up, warm calls, memory and cost; write build/bench.json
 	@$(BIN)/python -m bench
 	@$(BIN)/python -m bench.server
 
@@ -17,13 +17,7 @@ bench-page: .venv/run.ok  ## Write the figures of the last `make bench` into the
 load: .venv/run.ok  ## Run 20 and then 200 live requests, with provider faults, on the local stack
 	@$(BIN)/python -m bench.load
 
-# The peer runs under the same Python as the layer that it is compared with.
-.venv-bench/ok: bench/requirements.txt | .venv/run.ok
-	python="$$($(BIN)/python -m bench.artifact)" && $(UV) venv --quiet --clear --python "$$python" $(@D)
-	$(UV) pip sync --quiet --compile-bytecode --python $(@D) $<
-	@touch $@
-
-# Against the self-hosted server it runs under the server's Python, and may need another Django.
+# django-phone-verify, which the self-hosted server is compared with.
 .venv-peer/ok: bench/requirements.txt | .venv/run.ok
 	$(UV) venv --quiet --clear --python $(BIN)/python $(@D)
 	$(UV) pip sync --quiet --compile-bytecode --python $(@D) $<

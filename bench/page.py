@@ -21,7 +21,6 @@ BY_METHOD = {
 SINGLE = {
     "cold_ratio_of_libraries": "Start-up CPU of the layer's libraries alone, over the stock client's",
     "warm_ratio": "Warm CPU of `verify`, over a bare `get_item`'s",
-    "peer_ratio": "Warm CPU of a send and a check, over django-phone-verify's",
     "peak_mb": "Peak memory of the largest function, MB",
 }
 SIMULATED = {

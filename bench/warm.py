@@ -4,36 +4,27 @@ import subprocess
 from statistics import median
 from typing import Any
 
-from bench.artifact import ROOT, Artifact
+from bench.artifact import Artifact
 from bench.rounds import repeat
 
-# Our own code by SMS, as the peer's is, and a request that stays open for the whole run.
+# Our own code by SMS, and a request that stays open for the whole run.
 SETTINGS = {"Channels": "sms", "WindowSeconds": "900"}
-PEER_PYTHON = ROOT / ".venv-bench" / "bin" / "python"
 
 
 def warm_calls(artifact: Artifact) -> dict[str, Any]:
-    peer_command = [str(PEER_PYTHON), "-m", "bench.probes.peer"]
-    with (
-        artifact.start("-m", "bench.probes.warm", **SETTINGS) as ours,
-        subprocess.Popen(
-            peer_command, cwd=ROOT, env={}, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
-        ) as peer,
-    ):
+    with artifact.start("-m", "bench.probes.warm", **SETTINGS) as ours:
 
         def one_round() -> dict[str, float]:
             return {
                 "verify": _seconds(ours, "verify", times=100),
                 "get_item": _seconds(ours, "get_item", times=100),
                 "send_and_check": _seconds(ours, "send_and_check", times=20),
-                "peer": _seconds(peer, "send_and_check", times=20),
             }
 
         one_round()  # to warm up
         rounds = repeat(one_round, most=61, seconds=40)
     return {
         "warm_ratio": round(median(times["verify"] / times["get_item"] for times in rounds), 2),
-        "peer_ratio": round(median(times["send_and_check"] / times["peer"] for times in rounds), 2),
         "warm_rounds": len(rounds),
         "warm_ms": {name: round(median(times[name] for times in rounds) * 1000, 2) for name in rounds[0]},
     }

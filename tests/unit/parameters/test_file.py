@@ -90,3 +90,9 @@ def test_a_file_of_comments_gives_nothing_and_a_missing_one_is_named(read, tmp_p
     assert read("# nothing yet\n") == {}
     with pytest.raises(SettingsError, match=r"absent\.yaml: It can't be read"):
         file.read(tmp_path / "absent.yaml")
+
+
+def test_any_parameter_that_lists_things_can_be_a_yaml_list(tmp_path):
+    path = tmp_path / "parameters.yaml"
+    path.write_text("AuthRequire: [sub, client_id=abc]\nListPrices: [smsru=7, ucaller=0.8]\nVpcSubnetIds: [subnet-a]\n")
+    assert list(file.read(path).values()) == ["sub,client_id=abc", "smsru=7,ucaller=0.8", "subnet-a"]

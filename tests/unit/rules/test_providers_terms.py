@@ -3,6 +3,7 @@
 from contextlib import ExitStack
 from dataclasses import replace
 from itertools import pairwise
+from types import SimpleNamespace
 
 import pytest
 
@@ -173,3 +174,29 @@ def test_the_latest_known_price_is_kept_even_after_the_confirmation():
     user.check(user.code)
     assert user.request.confirmation
     assert price_after(price=5.5) == 5.5
+
+
+@pytest.mark.parametrize(("channels", "removed"), [("sim-push,sms", "smsaero-push"), ("call,sms", CALL)])
+def test_a_request_whose_provider_has_been_removed_goes_on(channels, removed):
+    cascade = Cascade(Channels=channels)
+    user = cascade.user()
+    user.start()
+    policy = Cascade(Channels="sms").context.policy
+    known = {name: route for name, route in policy.known_routes.items() if name != removed}
+    cascade.context = replace(cascade.context, policy=replace(policy, known_routes=known))
+    del cascade.providers[removed]
+
+    user.check(user.wrong_code)
+    cascade.wait(100)
+    assert (user.next_channel().type, cascade.sent) == ("sms", [removed, SMS])
+
+
+def test_a_provider_need_only_send():
+    cascade, orders = Cascade(Channels="sms"), []
+    cascade.providers[SMS] = SimpleNamespace(send=lambda order, timeout: orders.append(order) or "its-id")
+    user = cascade.user()
+    user.start()
+    cascade.wait(30)
+    user.check(orders[0].code)
+    cascade.wait(30)
+    assert (user.verify().status, user.request.current.message.ref) == ("confirmed", "its-id")

@@ -1,5 +1,7 @@
 import itertools
+import random
 import re
+import uuid
 from dataclasses import replace
 from unittest.mock import Mock
 
@@ -189,3 +191,18 @@ def test_a_number_is_found_in_text_however_it_is_spelled(spelling):
 )
 def test_other_figures_are_left_alone(text):
     assert (numbers_in(text), without_numbers(text)) == ([], text)
+
+
+def test_digits_inside_a_hexadecimal_id_are_no_number():
+    chance = random.Random(1)
+    ids = [uuid.UUID(int=chance.getrandbits(128), version=4) for _ in range(3000)]
+    texts = [spelled for each in ids for spelled in (str(each), each.hex, f"user|{str(each).upper()}", each.hex[:24])]
+    texts.append("e9901243-175a-4163-a31a-7b190d8509db")
+    assert [text for text in texts if numbers_in(text) or without_numbers(text) != text] == []
+
+
+@pytest.mark.parametrize(
+    "text", ["face79990001122", "e9901243-175a-4163-a31a-7b190d8509db 89990001122", "79990001122@a.ru"]
+)
+def test_a_number_beside_such_an_id_or_a_short_word_is_still_found(text):
+    assert numbers_in(text) == [PHONE]

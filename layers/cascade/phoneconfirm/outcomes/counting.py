@@ -90,8 +90,8 @@ def _sightings(books: Counting, changes: Sequence[Change], repeats: Container[in
         request = change.after
         for seen in watch.sightings(change, letters_of(request.address), books.policy):
             sighting = seen._replace(spend=Spend()) if change.position in repeats else seen
-            for operator in (ALL, carrier_of(request.phone)):
-                by_scope[scope(sighting.route, operator)].append(sighting)
+            for carrier in (ALL, carrier_of(request.phone)):
+                by_scope[scope(sighting.route, carrier)].append(sighting)
     return by_scope
 
 

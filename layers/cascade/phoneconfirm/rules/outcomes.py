@@ -61,9 +61,9 @@ class Change:
 
 @dataclass(frozen=True)
 class Counts:
-    requests: dict[str, RequestCount] = field(default_factory=dict)  # by operator
-    messages: dict[str, MessageCount] = field(default_factory=dict)  # by route and operator
-    marks: dict[str, int] = field(default_factory=dict)  # any other count of requests, by its name and operator
+    requests: dict[str, RequestCount] = field(default_factory=dict)  # by carrier
+    messages: dict[str, MessageCount] = field(default_factory=dict)  # by route and carrier
+    marks: dict[str, int] = field(default_factory=dict)  # any other count of requests, by its name and carrier
     purposes: dict[str, "Counts"] = field(default_factory=dict)  # each purpose's part of the above
 
     def __bool__(self) -> bool:
@@ -149,7 +149,7 @@ def message_counts(request: Request, send: Send) -> Iterator[tuple[str, MessageC
 
 
 def _counts_of(request: Request) -> Counts:
-    operator, confirmation = carrier_of(request.phone), request.confirmation
+    carrier, confirmation = carrier_of(request.phone), request.confirmation
     channels = _channels_reached(request)
     took = confirmation.at - request.created_at if confirmation and confirmation.channel else 0
     count = RequestCount(
@@ -164,10 +164,10 @@ def _counts_of(request: Request) -> Counts:
     )
     messages: dict[str, MessageCount] = {}
     for route, each in (row for send in request.sends for row in message_counts(request, send)):
-        name = scope(route, operator)
+        name = scope(route, carrier)
         messages[name] = total(messages[name], [each]) if name in messages else each
     marks = [channel_mark(place) for place in range(4, channels + 1)]
-    return Counts({operator: count}, messages, {scope(mark, operator): 1 for mark in marks})
+    return Counts({carrier: count}, messages, {scope(mark, carrier): 1 for mark in marks})
 
 
 def channel_mark(place: int) -> str:

@@ -40,7 +40,7 @@ class Move:
 
 @dataclass(frozen=True, kw_only=True)
 class Standing:
-    """All that a new request needs to know of the routes, by route and operator."""
+    """All that a new request needs to know of the routes, by route and carrier."""
 
     id: str = STANDING_ID
     version: int = 0
@@ -90,8 +90,8 @@ def with_verdict(standing: Standing, name: str, last_move: Move | None, roubles:
     return replace(standing, moved=moved, roubles=costs)
 
 
-def _place(standing: Standing, policy: Policy, route: str, operator: str) -> Place:
-    own, overall = scope(route, operator), scope(route, ALL)
+def _place(standing: Standing, policy: Policy, route: str, carrier: str) -> Place:
+    own, overall = scope(route, carrier), scope(route, ALL)
     if move := standing.moved.get(overall) or standing.moved.get(own):
         return Place(route, move)
     if policy.routing is Routing.CHEAPEST:

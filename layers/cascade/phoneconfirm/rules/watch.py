@@ -1,4 +1,4 @@
-"""What routing knows of one route, on one operator or on all: whether it is failing, and what it costs."""
+"""What routing knows of one route, on one carrier or on all: whether it is failing, and what it costs."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
@@ -46,7 +46,7 @@ class Sighting(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Watch:
-    id: str  # the route and the operator
+    id: str  # the route and the carrier
     version: int = 0
     kept_until: float = 0
     samples: tuple[Sample, ...] = ()
