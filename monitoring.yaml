@@ -319,6 +319,7 @@ Resources:
               ["PhoneConfirm", "Refusals", "Stack", "${Stack}", "Limit", "account"],
               ["PhoneConfirm", "Refusals", "Stack", "${Stack}", "Limit", "address"],
               ["PhoneConfirm", "Refusals", "Stack", "${Stack}", "Limit", "ceiling"],
+              ["PhoneConfirm", "Refusals", "Stack", "${Stack}", "Limit", "unproven"],
               ["PhoneConfirm", "Refusals", "Stack", "${Stack}", "Limit", "blocked-number"],
               ["PhoneConfirm", "Refusals", "Stack", "${Stack}", "Limit", "blocked-account"],
               ["PhoneConfirm", "Refusals", "Stack", "${Stack}", "Limit", "newer-request"]]}},

@@ -662,12 +662,17 @@ Resources:
               - Effect: Allow
                 Action: dynamodb:GetItem
                 Resource: !GetAtt Table.Arn
-                Condition: { "ForAllValues:StringLike": { "dynamodb:LeadingKeys": ["routing#*"] } }
+                Condition: { "ForAllValues:StringLike": { "dynamodb:LeadingKeys": ["routing#*", "score#*"] } }
+              # The guard counts here those whom it turns away, since they store no request.
+              - Effect: Allow
+                Action: ["dynamodb:GetItem", "dynamodb:UpdateItem"]
+                Resource: !GetAtt Table.Arn
+                Condition: { "ForAllValues:StringLike": { "dynamodb:LeadingKeys": ["guard#*", "outcomes#*"] } }
               # One statement must allow every key of a call.
               - Effect: Allow
                 Action: dynamodb:BatchGetItem
                 Resource: !GetAtt Table.Arn
-                Condition: { "ForAllValues:StringLike": { "dynamodb:LeadingKeys": ["ledger#*", "blocks#*", "routing#*"] } }
+                Condition: { "ForAllValues:StringLike": { "dynamodb:LeadingKeys": ["ledger#*", "blocks#*", "routing#*", "guard#*"] } }
 
   VerifyRole:
     Type: AWS::IAM::Role
@@ -789,7 +794,11 @@ Resources:
               - Effect: Allow
                 Action: ["dynamodb:GetItem", "dynamodb:UpdateItem"]
                 Resource: !GetAtt Table.Arn
-                Condition: { "ForAllValues:StringLike": { "dynamodb:LeadingKeys": ["outcomes#*", "watch#*", "routing#*"] } }
+                Condition: { "ForAllValues:StringLike": { "dynamodb:LeadingKeys": ["outcomes#*", "watch#*", "routing#*", "guard#*"] } }
+              - Effect: Allow
+                Action: dynamodb:UpdateItem
+                Resource: !GetAtt Table.Arn
+                Condition: { "ForAllValues:StringLike": { "dynamodb:LeadingKeys": ["score#*", "count#unproven#*"] } }
               - { Effect: Allow, Action: "secretsmanager:GetSecretValue", Resource: !Ref HashSecret }
 
   DeskRole:
@@ -817,7 +826,7 @@ Resources:
               - Effect: Allow
                 Action: ["dynamodb:GetItem", "dynamodb:BatchGetItem"]
                 Resource: !GetAtt Table.Arn
-                Condition: { "ForAllValues:StringLike": { "dynamodb:LeadingKeys": ["outcomes#*", "routing#*"] } }
+                Condition: { "ForAllValues:StringLike": { "dynamodb:LeadingKeys": ["outcomes#*", "routing#*", "guard#*"] } }
               - Effect: Allow
                 Action: secretsmanager:GetSecretValue
                 Resource: [!Ref HashSecret, !Ref SupportSecret, !Ref DeskSecret]
@@ -871,7 +880,7 @@ Resources:
           - Effect: Allow
             Action: ["dynamodb:GetItem", "dynamodb:BatchGetItem"]
             Resource: !GetAtt Table.Arn
-            Condition: { "ForAllValues:StringLike": { "dynamodb:LeadingKeys": ["outcomes#*", "routing#*"] } }
+            Condition: { "ForAllValues:StringLike": { "dynamodb:LeadingKeys": ["outcomes#*", "routing#*", "guard#*"] } }
 
   # Monitoring
 
@@ -932,7 +941,8 @@ Globals:
          !Ref PollSeconds, !Ref PushSeconds, !Ref RetentionDays, !Ref EscalateOnTimeout, !Ref SendUnattended,
          !Ref CallSeconds, !Ref CodeLifeSeconds, !Ref SendsPerNumberPerDay, !Ref SendsPerCallerPerNumber,
          !Ref RequestsPerAccountPerDay, !Ref RequestsPerIpPerHour, !Ref SendsPerHour, !Ref ConfirmedSendsPerDay,
-         !Ref DialInsPerHour, !Ref Channels, !Ref SmsProviders, !Ref CallProviders, !Ref CallMode, !Ref SmsText,
+         !Ref DialInsPerHour, !Ref Guard, !Ref UnprovenPerHour, !Ref CaptchaSiteKey, !Ref CaptchaHosts,
+         !Ref CaptchaUrl, !Ref Channels, !Ref SmsProviders, !Ref CallProviders, !Ref CallMode, !Ref SmsText,
          !Ref SmsAppHash, !Ref SmsWebOtpDomain, !Ref CodeDigits, !Ref SupportConfirms, !Ref Purposes, !Ref Routing,
          !Ref ListPrices, !Ref OutcomesDays, !Ref SmsAeroUrl, !Ref UcallerUrl, !Ref SmsRuUrl, !Ref SmscUrl,
          !Ref ProviderTimeoutSeconds, !Ref CallbackBaseUrl, !Ref Gateways, !Ref PlainHttpHosts, !Ref WorkflowType,
@@ -976,6 +986,11 @@ Globals:
         SendsPerHour: !Ref SendsPerHour
         ConfirmedSendsPerDay: !Ref ConfirmedSendsPerDay
         DialInsPerHour: !Ref DialInsPerHour
+        Guard: !Ref Guard
+        UnprovenPerHour: !Ref UnprovenPerHour
+        CaptchaSiteKey: !Ref CaptchaSiteKey
+        CaptchaHosts: !Ref CaptchaHosts
+        CaptchaUrl: !Ref CaptchaUrl
         Channels: !Ref Channels
         SmsProviders: !Ref SmsProviders
         CallProviders: !Ref CallProviders
@@ -1196,6 +1211,34 @@ Parameters:
     Type: Number
     Default: 5000
     MinValue: 1
+
+  # The guard
+  Guard:
+    Description: "on challenges or refuses new requests that look like a bot's. watch counts what it would do, and stops nobody."
+    Type: String
+    Default: "off"
+    AllowedValues: ["off", "watch", "on"]
+  UnprovenPerHour:
+    Description: "Requests in a clock hour that the alert lets in from apps that can't be challenged. One that confirms is not counted."
+    Type: Number
+    Default: 2000
+    MinValue: 0
+  CaptchaSiteKey:
+    Description: "SmartCaptcha's client key. Empty asks nobody for a captcha."
+    Type: String
+    Default: ""
+    AllowedPattern: "^[!-~]{0,200}$"
+    ConstraintDescription: "must be one word of 200 characters at most"
+  CaptchaHosts:
+    Description: "The hosts of the pages that show the captcha. One solved elsewhere does not pass."
+    Type: String
+    Default: ""
+    AllowedPattern: "^( *[a-z0-9-]+(\\.[a-z0-9-]+)*(:[0-9]{1,5})? *(, *[a-z0-9-]+(\\.[a-z0-9-]+)*(:[0-9]{1,5})? *)*)?$"
+    ConstraintDescription: "must list bare hosts in lower case"
+  CaptchaUrl:
+    Description: "Where a captcha is checked."
+    Type: String
+    Default: "https://smartcaptcha.yandexcloud.net/validate"
 
   # Channels
   Channels:

@@ -25,3 +25,6 @@ Routing: healthy
 
 # A stranger can use two whole cascades of a number's ten sends, and its holder keeps the rest.
 SendsPerCallerPerNumber: 6
+
+# A bot can't run up the bill. Add a captcha, so that people whom the guard doubts still get in: see docs/guard.md.
+Guard: "on"

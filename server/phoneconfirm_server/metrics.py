@@ -24,6 +24,8 @@ _TIMES = {
 # These can fall. How the workers' values are joined, and how a measurement is taken in. Every other is a counter.
 _LEVELS: dict[Metric, tuple[Literal["sum", "mostrecent"], Callable[[Gauge, float], None]]] = {
     Metric.ROUBLES: ("sum", Gauge.inc),
+    Metric.ROUBLES_CONFIRMED: ("sum", Gauge.inc),
+    Metric.GUARD_ALERT: ("mostrecent", Gauge.set),
     Metric.ROUTES_MOVED: ("mostrecent", Gauge.set),
 }
 _ANSWERS = Counter(f"{PREFIX}answers", "Answers, by route and HTTP status", ["route", "status"], registry=None)

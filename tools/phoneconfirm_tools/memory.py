@@ -14,6 +14,7 @@ from phoneconfirm.keyring import Keyring
 from phoneconfirm.ports import Record
 from phoneconfirm.rules.audit import Entry
 from phoneconfirm.rules.blocks import BlockList
+from phoneconfirm.rules.guard import AddressScore, Alert
 from phoneconfirm.rules.limits import Ledger, Quota
 from phoneconfirm.rules.outcomes import Change, Tally
 from phoneconfirm.rules.request import Limit, Request
@@ -75,6 +76,7 @@ class MemoryTallies(MemoryStore[Tally]):
 class MemoryFigures:
     def __init__(self) -> None:
         self._tallies, self._watches, self._standings = MemoryTallies(), MemoryStore[Watch](), MemoryStore[Standing]()
+        self._alerts, self._scores = MemoryStore[Alert](), MemoryStore[AddressScore]()
 
     def tallies(self) -> MemoryTallies:
         return self._tallies
@@ -84,6 +86,12 @@ class MemoryFigures:
 
     def standings(self) -> MemoryStore[Standing]:
         return self._standings
+
+    def alerts(self) -> MemoryStore[Alert]:
+        return self._alerts
+
+    def scores(self) -> MemoryStore[AddressScore]:
+        return self._scores
 
 
 class MemoryCounters:

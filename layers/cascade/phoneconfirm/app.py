@@ -5,11 +5,11 @@ Each part is made, and its modules imported, when it is first asked for. So a fu
 
 import time
 from collections.abc import Callable, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from phoneconfirm.config.kinds import Group
-from phoneconfirm.ports import AuditTrail, Authenticator, Clock, Sender, Storage, Timer, Vault
+from phoneconfirm.ports import AuditTrail, Authenticator, CaptchaChecker, Clock, Sender, Storage, Timer, Vault
 
 if TYPE_CHECKING:
     from phoneconfirm.config.cascade import CascadeParameters
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from phoneconfirm.outcomes.counting import Counting
     from phoneconfirm.support.desk import Desk
     from phoneconfirm.usecases.context import Context
+    from phoneconfirm.usecases.guard import Guard
     from phoneconfirm.web import Web
 
 Parameters = TypeVar("Parameters", bound=Group)
@@ -29,9 +30,11 @@ class Home:
 
     clock: Clock = time
     connections_per_host = 4
+    writes_at_once = 1  # while outcomes are counted
     # Only a home in memory brings these. Any other's are made from its secrets.
     vault: Vault | None = None
     providers: Mapping[str, Sender] | None = None
+    captcha: CaptchaChecker | None = None
 
     def storage(self) -> Storage:
         raise NotImplementedError
@@ -140,15 +143,34 @@ class Core:
             providers=providers,
             clock=home.clock,
             router=router,
+            guard=self._guard() if policy.guard != "off" else None,
             blocks=CachedBlocks(storage.blocks(), lambda: support().keyring, policy.poll_seconds),
         )
         return home.fit(context)
 
+    def _guard(self) -> "Guard":
+        from phoneconfirm.config.secrets import ProvidersSecret
+        from phoneconfirm.providers.smartcaptcha import SmartCaptcha
+        from phoneconfirm.usecases.guard import Guard
+
+        settings, secret, checker = self.settings, self.secret(ProvidersSecret), None
+        if settings.captcha_site_key:
+            url, hosts, timeout = settings.captcha_url, settings.hosts_of_captcha, settings.provider_timeout_seconds
+            checker = self.home.captcha or SmartCaptcha(self.web, url, lambda: secret().captcha_key, hosts, timeout)
+        return Guard(self.storage, settings.policy, checker)
+
     def counting(self, storage: Storage | None = None) -> "Counting":
         """`storage` is for a home that counts within a transaction."""
         from phoneconfirm.outcomes.counting import Counting
+        from phoneconfirm.outcomes.guarding import Guarding
+        from phoneconfirm.usecases.context import in_threads
 
-        return Counting.of(storage or self.storage, self.settings.policy, self.vault.keyring, self.home.clock)
+        storage, policy = storage or self.storage, self.settings.policy
+        keyring, clock, guarding = self.vault.keyring, self.home.clock, None
+        if policy.guard != "off":
+            runner = partial(in_threads, most=self.home.writes_at_once)
+            guarding = Guarding(policy, storage.alerts(), storage.scores(), storage.counters(), keyring, clock, runner)
+        return Counting(policy, storage.tallies(), storage.watches(), storage.standings(), keyring, clock, guarding)
 
     def desk(self) -> "Desk":
         """With the keys as they are now."""

@@ -12,12 +12,15 @@ from phoneconfirm.rules.request import Blame, Confirmation, Failure, Report, Req
 if TYPE_CHECKING:  # the app's methods start sooner without these
     from phoneconfirm.rules.audit import Entry
     from phoneconfirm.rules.blocks import BlockList
+    from phoneconfirm.rules.guard import AddressScore, Alert
     from phoneconfirm.rules.outcomes import Tally
     from phoneconfirm.rules.routing import Standing
     from phoneconfirm.rules.sessions import Session
     from phoneconfirm.rules.watch import Watch
 
-Record = TypeVar("Record", Request, Ledger, "Tally", "Watch", "Standing", "BlockList", "Session")
+Record = TypeVar(
+    "Record", Request, Ledger, "Tally", "Watch", "Standing", "BlockList", "Session", "Alert", "AddressScore"
+)
 
 
 class Unavailable(Exception):
@@ -103,6 +106,10 @@ class FigureStorage(Protocol):
     def watches(self) -> Store["Watch"]: ...
 
     def standings(self) -> Store["Standing"]: ...
+
+    def alerts(self) -> Store["Alert"]: ...
+
+    def scores(self) -> Store["AddressScore"]: ...
 
 
 class Storage(FigureStorage, Protocol):
@@ -205,6 +212,11 @@ class Identity:
 class Authenticator(Protocol):
     def identify(self, token: str) -> Identity | None:
         """Whose token this is, or None when it is rejected. Raises Unavailable when there is no telling."""
+
+
+class CaptchaChecker(Protocol):
+    def passes(self, token: str, address: str) -> bool | None:
+        """None when the checker gives no verdict."""
 
 
 class Announcer(Protocol):

@@ -27,6 +27,14 @@ class Metric(StrEnum):
     PROVIDER_ACCOUNT_PROBLEMS = "ProviderAccountProblems"
     ROUBLES = "Roubles"  # a corrected price adds the difference, which may be negative
     ROUTES_MOVED = "RoutesMoved"  # how many are after the others now, on any operator
+    ROUBLES_CONFIRMED = "RoublesConfirmed"  # the part of Roubles whose requests have confirmed
+    # While the guard only watches, these four count what it would do.
+    DOUBTED = "Doubted"  # but for calls that come back with a captcha
+    CHALLENGED = "Challenged"
+    DOUBTED_LET_IN = "DoubtedLetIn"
+    DOUBTED_REFUSED = "DoubtedRefused"
+    GUARD_ALERT = "GuardAlert"  # 1 while the service is on alert
+    CAPTCHA_FAILURES = "CaptchaFailures"  # checks that gave no verdict
     AUTH_FAILURES = "AuthFailures"  # tokens that could be neither accepted nor rejected
     WORKFLOW_START_FAILURES = "WorkflowStartFailures"
 

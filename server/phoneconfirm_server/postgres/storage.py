@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from phoneconfirm.rules.blocks import BlockList
+from phoneconfirm.rules.guard import AddressScore, Alert
 from phoneconfirm.rules.limits import Ledger, Quota
 from phoneconfirm.rules.outcomes import Tally
 from phoneconfirm.rules.request import Request
@@ -29,6 +30,9 @@ LEDGERS = Table("ledgers", Ledger)
 TALLIES = Table("tallies", Tally, {"hour": lambda tally: tally.hour})
 WATCHES = Table("watches", Watch)
 STANDINGS = Table("standings", Standing)
+# The guard's ids are unlike any of routing's, so it shares these tables, and needs no schema of its own.
+ALERTS = Table("standings", Alert)
+SCORES = Table("watches", AddressScore)
 BLOCKS = Table("blocks", BlockList)
 SESSIONS = Table("sessions", Session)
 
@@ -66,6 +70,12 @@ class PostgresStorage:
 
     def standings(self) -> PostgresStore[Standing]:
         return PostgresStore(self.database, STANDINGS)
+
+    def alerts(self) -> PostgresStore[Alert]:
+        return PostgresStore(self.database, ALERTS)
+
+    def scores(self) -> PostgresStore[AddressScore]:
+        return PostgresStore(self.database, SCORES)
 
 
 class PostgresTallies(PostgresStore[Tally]):

@@ -90,11 +90,17 @@ SUPPORT = (
     | AUDIT
     | {"dynamodb:Query Table/index/*"}
 )
-REPORT = {f"dynamodb:{verb}Item Table {kind}#*" for verb in ("Get", "BatchGet") for kind in ("outcomes", "routing")}
+REPORT = {
+    f"dynamodb:{verb}Item Table {kind}#*" for verb in ("Get", "BatchGet") for kind in ("outcomes", "routing", "guard")
+}
 STREAM = {f"dynamodb:{action} Table" for action in ("DescribeStream", "GetRecords", "GetShardIterator", "ListStreams")}
 BUS = "events:PutEvents arn:aws:events:eu-central-1:123456789012:event-bus/default"
+SCREENING = items("guard", "outcomes") | {"dynamodb:BatchGetItem Table guard#*", "dynamodb:GetItem Table score#*"}
+GUARDING = items("guard") | {f"dynamodb:UpdateItem Table {kind}#*" for kind in ("score", "count#unproven")}
 NEEDED = {
-    "ConfirmFunction": SENDING | {"dynamodb:GetItem Table routing#*", "dynamodb:BatchGetItem Table routing#*"},
+    "ConfirmFunction": SENDING
+    | SCREENING
+    | {"dynamodb:GetItem Table routing#*", "dynamodb:BatchGetItem Table routing#*"},
     "VerifyFunction": {"dynamodb:GetItem Table request#*"},
     "CheckCodeFunction": SENDING,
     "AuthorizeFunction": secrets("Auth"),
@@ -103,7 +109,7 @@ NEEDED = {
     "NotFoundFunction": set(),
     "DeskFunction": SUPPORT | REPORT | items("session") | secrets("Desk"),
     "EscalateFunction": SENDING,
-    "OutcomesFunction": STREAM | items("outcomes", "watch", "routing") | secrets("Hash"),
+    "OutcomesFunction": STREAM | GUARDING | items("outcomes", "watch", "routing") | secrets("Hash"),
     "AnnounceFunction": STREAM | {BUS, "sqs:SendMessage DeadLetters"},
 }
 
@@ -140,7 +146,12 @@ class TestRights:
 
     def test_the_report_reads_no_request(self):
         policy = dict(template().resources("AWS::IAM::ManagedPolicy"))["ReportPolicy"]
-        assert {right.split()[-1] for right in grants([policy])} == {"outcomes#*", "routing#*", "AWS::StackId"}
+        assert {right.split()[-1] for right in grants([policy])} == {
+            "outcomes#*",
+            "routing#*",
+            "guard#*",
+            "AWS::StackId",
+        }
 
     def test_network_rights_come_only_with_a_vpc(self):
         added = rights("VerifyRole", **EVERYTHING) - rights("VerifyRole")
@@ -149,8 +160,11 @@ class TestRights:
 
 def test_no_parameter_or_variable_is_a_secret():
     variables = {name for function in FUNCTIONS.values() for name in template().environment(function)}
+    public = {"CaptchaSiteKey"}  # every browser that shows the captcha is given it
     assert not [
-        name for name in variables | document()["Parameters"].keys() if re.search("(Key|Token|Password|Secret)$", name)
+        name
+        for name in (variables | document()["Parameters"].keys()) - public
+        if re.search("(Key|Token|Password|Secret)$", name)
     ]
     assert "{{resolve:" not in json.dumps(document())
 

@@ -4,6 +4,8 @@ from typing import Any
 
 from phoneconfirm.api.bodies import CheckCodeBody, ConfirmBody, RedeemBody, VerifyBody
 from phoneconfirm.rules.answers import (
+    CaptchaRequired,
+    CaptchaRequiredInFull,
     DeliveryFailed,
     DeliveryFailedInFull,
     ManyRequests,
@@ -40,6 +42,7 @@ FIELDS: dict[type, dict[str, Json]] = {
             "For an app that has lost an answer or was restarted. If the request, or with no id this account's newest "
             "for the number, is confirmed or can still succeed, the answer is `ok` and nothing is sent."
         ),
+        "captcha": _field("The token of a solved captcha, after `captcha_required`. It is checked only in doubt."),
         "accepts": _field(
             "A list of what the app can do beyond the specification: `dial-in`, `captcha`, `details`. Other words and "
             "other types are ignored. With any list, the answer has `next` or `reason`."
@@ -94,6 +97,10 @@ FIELDS: dict[type, dict[str, Json]] = {
         "purpose": _field("Present only for a request that has one."),
     },
     ManyRequests: {"timeout": _field("Seconds to wait before calling again.", minimum=1)},
+    CaptchaRequiredInFull: {
+        "site_key": _field("For SmartCaptcha's widget."),
+        "next": _field("With `details`: the channel that a call which accepts no captcha would start, or null."),
+    },
     DeliveryFailedInFull: {
         "request_id": _field("For the user to give to support.", format="uuid"),
         "reason": _field("With `accepts`: whether a limit holds the number back, or nothing could be delivered."),
@@ -104,7 +111,11 @@ FIELDS: dict[type, dict[str, Json]] = {
 }
 
 # An answer is described with all the fields that some app can get.
-IN_FULL: dict[type, type] = {Started: StartedInFull, DeliveryFailed: DeliveryFailedInFull}
+IN_FULL: dict[type, type] = {
+    Started: StartedInFull,
+    CaptchaRequired: CaptchaRequiredInFull,
+    DeliveryFailed: DeliveryFailedInFull,
+}
 
 # The answers leave these out when they have nothing to say, as they do each field whose default is None.
 OPTIONAL = {(Proof, "test"), (Started, "next"), (DeliveryFailed, "reason")}

@@ -13,7 +13,17 @@ from phoneconfirm.api.faults import (
     ServiceUnavailable,
     Unauthorized,
 )
-from phoneconfirm.rules.answers import Answer, DeliveryFailed, Error, ManyRequests, Ok, Proof, Started, Status
+from phoneconfirm.rules.answers import (
+    Answer,
+    CaptchaRequired,
+    DeliveryFailed,
+    Error,
+    ManyRequests,
+    Ok,
+    Proof,
+    Started,
+    Status,
+)
 from phoneconfirm.rules.request import MAX_ATTEMPTS, Channel
 
 ID = "5f0c2a7e-91d4-4b68-a3c5-7e2d8b1f6049"
@@ -59,6 +69,7 @@ OPERATIONS = (
         },
         errors={
             ManyRequests(42): "Too soon, or too many new requests. Wait `timeout` seconds. A live code stays alive.",
+            CaptchaRequired("site-key"): "The guard doubts the request. Show a captcha, and call again with `captcha`.",
             DeliveryFailed(ID): "No channel is left, or the number has had its sends for the day. Offer support.",
             **_NO_REQUEST,
             Error.NOT_FOUND: "This account has no such request for this number. Call `confirm` without an id.",

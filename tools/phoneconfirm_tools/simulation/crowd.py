@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from ipaddress import IPv4Address
+from random import Random
 
 from phoneconfirm_tools.simulation.world import Flood, Incident, World, draw
 
 LEAVING_SECONDS = 10
-_FIRST_ADDRESS = IPv4Address("10.0.0.0")
+_SCATTER = 10_368_889  # odd, so that no two serials meet in one network
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +21,8 @@ class Visitor:
     stays_seconds: float
     wants_in: bool  # only these act on a message, and only these can be lost
     first_answer_lost: bool = False
+    app_knows_more: bool = False
+    follows_up: bool = False  # a bot that asks for every channel
 
 
 def crowd(world: World, incidents: list[Incident]) -> list[Visitor]:
@@ -35,31 +38,44 @@ def _person(world: World, serial: int) -> Visitor:
     operator, phone = _number(world, serial)
     comes_after, patience = chance.uniform(0, world.minutes * 60), draw(habits.patience, chance)
     leaves, first_answer_lost = chance.random() < habits.leaves_at_once, chance.random() < habits.first_answer_lost
+    shares, knows_more = chance.random() < habits.shares_an_address, chance.random() < habits.app_knows_more
     return Visitor(
         serial=serial,
         operator=operator,
         phone=phone,
-        address=str(_FIRST_ADDRESS + serial),
+        address=_shared_address(world, chance) if shares else _address(serial),
         comes_after=comes_after,
         stays_seconds=chance.uniform(0, LEAVING_SECONDS) if leaves else patience,
         wants_in=not leaves,
         first_answer_lost=first_answer_lost,
+        app_knows_more=knows_more,
     )
 
 
 def _flood(world: World, flood: Flood, first_serial: int) -> Iterator[Visitor]:
-    chance = world.chance("flood", first_serial)
+    chance, mingling = world.chance("flood", first_serial), world.chance("mingling", first_serial)
     for place in range(flood.requests):
         operator, phone = _number(world, first_serial + place)
+        shares, own = mingling.random() < flood.from_shared, first_serial + place % flood.addresses
         yield Visitor(
             serial=first_serial + place,
             operator=operator,
             phone=phone,
-            address=str(_FIRST_ADDRESS + first_serial + place % flood.addresses),
+            address=_shared_address(world, mingling) if shares else _address(own),
             comes_after=chance.uniform(*flood.minutes) * 60,
             stays_seconds=0,
             wants_in=False,
+            follows_up=flood.follows_up,
         )
+
+
+def _shared_address(world: World, chance: Random) -> str:
+    return _address(-1 - chance.randrange(world.shared_addresses))
+
+
+def _address(serial: int) -> str:
+    """Each is in a /24 of its own, far from its neighbours', so nothing about it tells a bot's from a person's."""
+    return str(IPv4Address(serial * _SCATTER % 2**24 * 256 + 1))
 
 
 def _number(world: World, serial: int) -> tuple[str, str]:

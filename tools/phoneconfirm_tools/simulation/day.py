@@ -7,6 +7,7 @@ from functools import partial
 from phoneconfirm.config.cascade import CascadeParameters
 from phoneconfirm.ports import Sender
 from phoneconfirm.rules.outcomes import MessageCount
+from phoneconfirm_tools.simulation.app import follow_up
 from phoneconfirm_tools.simulation.crowd import Visitor, crowd
 from phoneconfirm_tools.simulation.person import Person
 from phoneconfirm_tools.simulation.providers import Charge, Network, SimulatedProvider
@@ -22,6 +23,7 @@ class Visit:
     minute: float
     confirmed_after: float | None
     met_the_ceiling: bool
+    was_doubted: bool = False
 
 
 @dataclass(frozen=True)
@@ -46,13 +48,21 @@ def play(world: World, day: str, parameters: CascadeParameters, advance: Callabl
     def come(visitor: Visitor) -> None:
         advance(1 / len(visitors))
         people[visitor.phone] = person = Person(world, visitor, service.context, timeline)
-        person.app.run()
+        if visitor.follows_up:
+            follow_up(service.context, visitor)
+        else:
+            person.app.run()
 
     for visitor in visitors:
         timeline.after(visitor.comes_after, partial(come, visitor))
     timeline.run()
     visits = [
-        Visit(person.visitor.comes_after / 60, person.app.confirmed_after, person.app.met_the_ceiling)
+        Visit(
+            person.visitor.comes_after / 60,
+            person.app.confirmed_after,
+            person.app.met_the_ceiling,
+            person.app.was_doubted,
+        )
         for person in people.values()
         if person.visitor.wants_in
     ]

@@ -21,6 +21,7 @@ class Figures:
     roubles: float
     messages: dict[str, int]
     moves: list[Move]
+    doubted_percent: float | None = None  # of those who wanted in
 
 
 def figures(day: Day) -> Figures:
@@ -36,6 +37,7 @@ def figures(day: Day) -> Figures:
         roubles=round(roubles, 2),
         messages=dict(Counter(charge.route for charge in day.charges).most_common()),
         moves=day.moves,
+        doubted_percent=_mean(100 * sum(visit.was_doubted for visit in day.visits), len(day.visits)),
     )
 
 

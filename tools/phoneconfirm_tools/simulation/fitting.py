@@ -9,6 +9,7 @@ from collections.abc import Callable, Mapping
 from phoneconfirm.config.cascade import CascadeParameters
 from phoneconfirm.outcomes.report import RouteFigures
 from phoneconfirm.rules.outcomes import MessageCount
+from phoneconfirm.rules.policy import GuardMode
 from phoneconfirm_tools.simulation.day import play
 from phoneconfirm_tools.simulation.world import Delivery, World
 
@@ -24,7 +25,8 @@ def fitted(
 ) -> dict[str, Delivery]:
     """Only the routes with enough messages, both in the stack and in the simulation."""
     known = {name: figures for name, figures in measured.items() if figures.sent >= FEWEST_MESSAGES}
-    unhindered = parameters.model_copy(update={"maintenance": False, "sends_per_hour": 10 * PEOPLE})
+    limits = {"sends_per_hour": 10 * PEOPLE, "requests_per_ip_per_hour": 10 * PEOPLE}
+    unhindered = parameters.model_copy(update={"maintenance": False, "guard": GuardMode.OFF, **limits})
     routes: dict[str, Delivery] = {}
     for _ in range(ROUNDS if known else 0):
         guess = world.model_copy(update={"people": PEOPLE, "routes": world.routes | routes, "days": {"calm": []}})

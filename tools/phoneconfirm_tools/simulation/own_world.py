@@ -1,5 +1,6 @@
 """The built-in world, with a stack's own figures in it. Each line says where its number came from."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -52,6 +53,8 @@ def _put_traffic(document: Any, report: OutcomeReport) -> dict[tuple[str, str], 
     """People come at the stack's mean rate. The day is stretched or shrunk to hold a fair number of them."""
     busy_minutes = sum(part.requests > 0 for part in report.timeline) * report.slice_seconds / 60
     rate, shipped_minutes = report.requests / busy_minutes, document["minutes"].unwrap()
+    growth = rate * shipped_minutes / document["people"].unwrap()  # so that a shared address is no busier
+    document["shared_addresses"] = min(math.ceil(document["shared_addresses"].unwrap() * growth), MOST_PEOPLE)
     people = min(max(rate * shipped_minutes, FEWEST_PEOPLE), MOST_PEOPLE)
     minutes = max(1, round(min(people / rate, MOST_MINUTES)))
     document["people"], document["minutes"] = max(1, round(rate * minutes)), minutes

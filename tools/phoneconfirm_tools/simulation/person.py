@@ -15,6 +15,7 @@ RESEND_WITHIN_SECONDS = 20
 LATE_CODE_SECONDS = 20
 GLANCE_SECONDS = 1
 DOUBLE_TAP_SECONDS = 0.2
+SOLVED = "solved"
 
 
 class Person:
@@ -38,6 +39,23 @@ class Person:
     def starts_over(self) -> bool:
         self._channels_seen += 1
         return self.is_there and self._chance("start over").random() < self._habits.starts_over
+
+    def solve_captcha(self) -> str | None:
+        chance = self._chance("captcha")
+        self._timeline.sleep(draw(self._habits.captcha_takes, chance))
+        return SOLVED if self.is_there and chance.random() < self._habits.passes_captcha else None
+
+    def ring(self, chance: Random) -> bool:
+        """Whether they did, once the app had shown them the number."""
+        with self._busy():
+            while self.is_there and not self.app.shows_a_number:
+                self._timeline.sleep(GLANCE_SECONDS)
+            self._timeline.sleep(draw(self._habits.types, chance))
+        return self.is_there
+
+    def wait_for_the_line(self, seconds: float) -> None:
+        with self._busy():
+            self._timeline.sleep(seconds)
 
     def answer_push(self, answer: Callable[[], None], chance: Random) -> None:
         with self._busy():

@@ -66,8 +66,10 @@ def print_trials(out: Console, world: World, world_name: str, trials: list[Trial
 
     for letter, side in zip(letters, sides, strict=True):
         for day, result in side.days.items():
+            where = f"{day}, {letter}" if letter else day
+            if result.doubted_percent:
+                out.print(plain(f"{where}: the guard doubted {result.doubted_percent:.2f}% of the people."))
             if result.met_the_ceiling:
-                where = f"{day}, {letter}" if letter else day
                 out.print(plain(f"{where}: SendsPerHour turned away {result.met_the_ceiling} of the people.", "yellow"))
     out.print(ASSUMED)
 

@@ -12,11 +12,12 @@ from phoneconfirm.providers.registry import BUILT_IN
 from phoneconfirm.rules.causes import Cause
 from phoneconfirm.rules.request import Report, State
 from phoneconfirm_tools.simulation.crowd import Visitor
-from phoneconfirm_tools.simulation.person import Person
+from phoneconfirm_tools.simulation.person import SOLVED, Person
 from phoneconfirm_tools.simulation.timeline import Timeline
 from phoneconfirm_tools.simulation.world import Incident, Outage, World, draw
 
 SEND_SECONDS = 0.3
+DIAL = "+78005550100"
 
 
 @dataclass(frozen=True)
@@ -49,8 +50,13 @@ class Network:
         }
 
 
+class SimulatedCaptcha:
+    def passes(self, token: str, address: str) -> bool:
+        return token == SOLVED
+
+
 class SimulatedProvider:
-    """A message with a callback address is a push. Any other carries a code."""
+    """A message with a callback address is a push. One with neither that nor a code is a dial-in."""
 
     def __init__(self, name: str, network: Network) -> None:
         self.repeats_safely: bool = getattr(
@@ -67,11 +73,14 @@ class SimulatedProvider:
         self._timeline.sleep(SEND_SECONDS)
         if "refuse" in troubles:
             raise refusal(PROVIDER_FAULT)
-        self._network.charges.append(Charge(self._timeline.minute, self._name, self._delivery.price))
         self._reports[order.key] = Report(State.PENDING)
         self._sent_to[order.phone] += 1
+        chance = self._network.world.chance(self._name, person.visitor.serial, self._sent_to[order.phone])
+        if not (order.code or order.callback_url):
+            self._timeline.after(0, partial(self._await_call, order, person, chance, troubles))
+            return Report(State.PENDING, ref=order.key, dial=DIAL)
+        self._charge()
         if "silent" not in troubles:
-            chance = self._network.world.chance(self._name, person.visitor.serial, self._sent_to[order.phone])
             self._carry(order, person, sent_at, chance, slowed="slow" in troubles)
         return taken(order.key, price=self._delivery.price)
 
@@ -81,6 +90,24 @@ class SimulatedProvider:
 
     def balance(self, timeout: float) -> float:
         return float("inf")
+
+    def _charge(self) -> None:
+        self._network.charges.append(Charge(self._timeline.minute, self._name, self._delivery.price))
+
+    def _await_call(self, order: Order, person: Person, chance: Random, troubles: set[str]) -> None:
+        """Only a call that the provider sees is charged for."""
+        delivery = self._delivery
+        if chance.random() < delivery.heeded and person.ring(chance):
+            is_seen = chance.random() < delivery.arrives and "silent" not in troubles
+            person.wait_for_the_line(self._delay(chance, slowed="slow" in troubles))
+            if is_seen:
+                self._charge()
+                self._report(order, Report(State.PASSED, price=delivery.price))
+
+    def _delay(self, chance: Random, *, slowed: bool) -> float:
+        delivery = self._delivery
+        is_slow = chance.random() < delivery.slow or slowed
+        return draw(delivery.slow_delay if is_slow and delivery.slow_delay else delivery.delay, chance)
 
     def _reach(self, person: Person, timeout: float) -> set[str]:
         troubles = self._network.troubles(self._name, person.visitor)
@@ -92,9 +119,9 @@ class SimulatedProvider:
     def _carry(self, order: Order, person: Person, sent_at: float, chance: Random, *, slowed: bool) -> None:
         delivery = self._delivery
         if chance.random() < delivery.arrives:
-            is_slow = chance.random() < delivery.slow or slowed
-            delay = delivery.slow_delay if is_slow and delivery.slow_delay else delivery.delay
-            self._timeline.after(draw(delay, chance), partial(self._arrive, order, person, sent_at, chance))
+            self._timeline.after(
+                self._delay(chance, slowed=slowed), partial(self._arrive, order, person, sent_at, chance)
+            )
         elif chance.random() < delivery.reported:
             report = Report(State.DECLINED if order.callback_url else State.FAILED, NOT_DELIVERED)
             self._timeline.after(draw(delivery.report_delay, chance), partial(self._report, order, report))

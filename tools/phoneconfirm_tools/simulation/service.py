@@ -13,12 +13,12 @@ from phoneconfirm.config.cascade import CascadeParameters
 from phoneconfirm.outcomes.counting import steer
 from phoneconfirm.ports import Sender
 from phoneconfirm.rules.outcomes import Change, MessageCount, message_counts, total
-from phoneconfirm.rules.policy import Routing
 from phoneconfirm.usecases.escalate import heed_callback, wake
 from phoneconfirm_tools.memory import MemoryHome
+from phoneconfirm_tools.simulation.providers import SimulatedCaptcha
 from phoneconfirm_tools.simulation.timeline import Timeline
 
-# Routing learns as late as it would in a stack: a batch fills, and then Lambda must read it and count it.
+# The figures come as late as they would in a stack: a batch fills, and then Lambda must read it and count it.
 BATCH_SECONDS, COUNTING_SECONDS = 2, 1
 
 
@@ -38,6 +38,7 @@ class Service:
         self, parameters: CascadeParameters, providers: Mapping[str, Sender], timeline: Timeline, chance: Random
     ) -> None:
         home = MemoryHome(timeline, self, providers)
+        home.captcha = SimulatedCaptcha()
         core = build(parameters, home)
         self._timeline, self._requests, self._books = timeline, home.requests(), core.counting()
         self._executions: set[str] = set()
@@ -70,7 +71,7 @@ class Service:
 
     def _read_stream(self) -> None:
         changes = self._requests.take_changes()
-        if changes and self.context.policy.routing is not Routing.FIXED:  # else nothing here reads the figures
+        if changes and self.context.policy.learns_from_outcomes:  # else nothing here reads the figures
             self._timeline.after(COUNTING_SECONDS, partial(self._count, changes))
 
     def _count(self, changes: list[Change]) -> None:

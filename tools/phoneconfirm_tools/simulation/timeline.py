@@ -5,6 +5,7 @@ sleep hands over to whichever activity is due next. Calls overlap and race as th
 at a time, in an order that never varies.
 """
 
+import gc
 import heapq
 import itertools
 from collections.abc import Callable
@@ -12,6 +13,8 @@ from collections.abc import Callable
 from greenlet import getcurrent, greenlet
 
 from phoneconfirm_tools.memory import Clock
+
+OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 class Timeline(Clock):
@@ -45,9 +48,15 @@ class Timeline(Clock):
 
     def run(self) -> None:
         """Until nothing is left to happen. An activity's exception comes out here."""
-        while self._due:
-            self.now, _, activity = heapq.heappop(self._due)
-            activity.switch()
+        # A day keeps nearly all that it makes, so the collector would walk it again and again, and find nothing.
+        usual = gc.get_threshold()
+        gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+        try:
+            while self._due:
+                self.now, _, activity = heapq.heappop(self._due)
+                activity.switch()
+        finally:
+            gc.set_threshold(*usual)
 
     def _queue(self, seconds: float, activity: greenlet) -> None:
         heapq.heappush(self._due, (self.now + max(seconds, 0), next(self._turns), activity))

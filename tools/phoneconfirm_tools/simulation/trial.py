@@ -1,7 +1,7 @@
 """Plays the chosen days against one set of parameters, or two."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from phoneconfirm.config.cascade import CascadeParameters
 from phoneconfirm.ports import UserError
@@ -36,6 +36,8 @@ def try_out(world: World, days: list[str], setups: list[Setup], advance: Callabl
 
 def _check_routes(world: World, setup: Setup) -> None:
     policy = setup.parameters.policy
+    if not world.person.app_knows_more:  # then no app accepts a route that is not paid for
+        policy = replace(policy, routes=tuple(route for route in policy.routes if route.is_paid))
     used = [each.provider for route in policy.routes for each in route.with_fallback]
     for name in used:
         if name not in world.routes:

@@ -67,6 +67,10 @@ class Habits(_Table):
     types_a_late_code: Share
     starts_over: Share
     first_answer_lost: Share
+    shares_an_address: Share = 0
+    app_knows_more: Share = 0
+    passes_captcha: Share = 1
+    captcha_takes: Delay = (8, 0.5)
 
 
 class Delivery(_Table):
@@ -93,6 +97,8 @@ class Flood(_Table):
     kind: Literal["flood"]
     requests: Count
     addresses: Count
+    follows_up: Annotated[bool, Field(strict=True)] = False
+    from_shared: Share = 0
     minutes: Span
 
 
@@ -103,6 +109,7 @@ class World(_Table):
     seed: Annotated[int, Field(strict=True)] = 1
     people: Count
     minutes: Annotated[Minute, Field(gt=0)]
+    shared_addresses: Annotated[int, Field(strict=True, ge=0, le=MOST_PEOPLE)] = 0
     person: Habits
     operators: Annotated[dict[str, Operator], Field(min_length=1)]
     routes: dict[str, Delivery]
@@ -122,6 +129,8 @@ class World(_Table):
         total = sum(share for share, _ in self.operators.values())
         if not math.isclose(total, 1, abs_tol=0.021):  # shares are rounded
             yield f"operators must have shares that add up to 1, not {total:g}"
+        if self.person.shares_an_address and not self.shared_addresses:
+            yield "shared_addresses is required, since person.shares_an_address is set"
         for name, route in self.routes.items():
             if name not in BUILT_IN.routes:
                 yield f"routes.{name} is not a route. They are: {', '.join(BUILT_IN.routes)}"
@@ -135,6 +144,8 @@ class World(_Table):
         if incident.minutes[0] >= self.minutes:
             yield f"minutes must start before the day's end, at {self.minutes:g}"
         if isinstance(incident, Flood):
+            if incident.from_shared and not self.shared_addresses:
+                yield "from_shared is set, so shared_addresses is required"
             return
         if incident.operator is not None and incident.operator not in self.operators:
             yield f"operator must be one of: {', '.join(self.operators)}"

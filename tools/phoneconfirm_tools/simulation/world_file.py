@@ -29,6 +29,7 @@ _WORDING = {
     "list_type": "must be a list, in square brackets",
     "float_type": "must be a number, with no quotes",
     "int_type": "must be a whole number, with no quotes",
+    "bool_type": "must be true or false, with no quotes",
     "too_short": "must not be empty",
 }
 

@@ -15,7 +15,8 @@ Method = Callable[[Incoming], Answer]
 
 
 def confirming(core: Core) -> Method:
-    from phoneconfirm.usecases.confirm import Caller, confirm
+    from phoneconfirm.usecases.callers import Caller
+    from phoneconfirm.usecases.confirm import confirm
 
     context, callback_base, purposes = core.context, core.settings.callback_base_url, core.read(Purposes).purposes
 
@@ -30,6 +31,7 @@ def confirming(core: Core) -> Method:
             purpose=grant.purpose,
             trusted=grant.trusted,
             accepts=body.accepts,
+            captcha=body.captcha,
         )
         return confirm(context, caller, body.phone, body.request_id, resume=bool(body.resume))
 

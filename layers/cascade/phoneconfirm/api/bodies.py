@@ -39,12 +39,18 @@ def _account_as_text(value: object) -> str | None:
     return None if value is None else _id_as_text(value)
 
 
+def _text_or_nothing(value: object) -> str | None:
+    """Releases ignored this field, whatever it held."""
+    return value if isinstance(value, str) else None
+
+
 def _words(value: object) -> frozenset[str] | None:
     """Other words and other types are ignored, so that an app can be newer than the service."""
     return frozenset(word for word in value if isinstance(word, str)) if isinstance(value, list) else None
 
 
 Words = Annotated[frozenset[str] | None, PlainValidator(_words, json_schema_input_type=Any)]
+Captcha = Annotated[str | None, PlainValidator(_text_or_nothing, json_schema_input_type=Any)]
 Phone = Annotated[StrictStr, AfterValidator(parse_phone)]
 Code = Annotated[StrictStr, AfterValidator(parse_code)]
 RequestId = Annotated[str, PlainValidator(_id_as_text, json_schema_input_type=str | int)]
@@ -72,6 +78,7 @@ class ConfirmBody(Body):
     request_id: OptionalRequestId = None
     resume: StrictBool | None = None
     accepts: Words = None
+    captcha: Captcha = None
 
 
 class VerifyBody(Body):

@@ -7,7 +7,17 @@ from typing import NamedTuple
 from phoneconfirm import trace
 from phoneconfirm.api.faults import Fault, InternalError, Invalid, ServiceUnavailable, Unauthorized
 from phoneconfirm.ports import Unavailable
-from phoneconfirm.rules.answers import Answer, CeilingReached, DeliveryFailed, Error, ManyRequests, Proof, Unfit, given
+from phoneconfirm.rules.answers import (
+    Answer,
+    CaptchaRequired,
+    CeilingReached,
+    DeliveryFailed,
+    Error,
+    ManyRequests,
+    Proof,
+    Unfit,
+    given,
+)
 
 HEADERS = {"Content-Type": "application/json; charset=UTF-8", "Cache-Control": "no-store"}
 CHALLENGE = {"WWW-Authenticate": "Bearer"}
@@ -47,6 +57,8 @@ def to_answer(answer: Answer) -> Response:
             return _error(200, answer.value)
         case ManyRequests():
             return _error(200, "many_requests", timeout=answer.timeout)
+        case CaptchaRequired():
+            return _error(200, "captcha_required", **vars(answer))
         case DeliveryFailed():
             return _error(200, "delivery_failed", **given(answer))
         case Proof(test=False):

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from mypy_boto3_dynamodb import DynamoDBClient
 
     from phoneconfirm.rules.blocks import BlockList
+    from phoneconfirm.rules.guard import AddressScore, Alert
     from phoneconfirm.rules.routing import Standing
     from phoneconfirm.rules.sessions import Session
     from phoneconfirm.rules.watch import Watch
@@ -96,6 +97,16 @@ class Table:
         from phoneconfirm.aws.outcome_items import STANDINGS
 
         return DynamoStore(self, STANDINGS)
+
+    def alerts(self) -> "DynamoStore[Alert]":
+        from phoneconfirm.aws.outcome_items import ALERTS
+
+        return DynamoStore(self, ALERTS)
+
+    def scores(self) -> "DynamoStore[AddressScore]":
+        from phoneconfirm.aws.outcome_items import SCORES
+
+        return DynamoStore(self, SCORES)
 
     def items(self, keys: list[str]) -> dict[str, Item]:
         """In one call. One that does not exist is empty, and one that throttling has left unread is missing."""

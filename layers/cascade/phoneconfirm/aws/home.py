@@ -42,7 +42,9 @@ def require_limits(environment: Mapping[str, str]) -> None:
 
 
 class LambdaHome(Home):
-    """`starts_requests` is for the function that does. No other may read the routes' standing."""
+    """`starts_requests` is for the function that does. No other may read the routes' standing or the alert."""
+
+    writes_at_once = 8  # botocore keeps ten connections
 
     def __init__(self, environment: Mapping[str, str] = os.environ, *, starts_requests: bool = False) -> None:
         self._environment, self._starts_requests = dict(environment), starts_requests
@@ -90,6 +92,8 @@ class LambdaHome(Home):
         kept = [Kept(context.blocks, table.blocks().layout, LIST_ID)] if context.blocks else []
         if self._starts_requests and context.router:
             kept.append(Kept(context.router, table.standings().layout, context.router.record_id))
+        if self._starts_requests and context.guard:
+            kept.append(Kept(context.guard, table.alerts().layout, context.guard.record_id))
         ledgers = JointLedgers(table, table.ledgers(), kept, context.clock)
         return replace(context, ledgers=ledgers, counters=ReservingCounters(table.counters()))
 

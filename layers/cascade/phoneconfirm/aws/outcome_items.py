@@ -15,6 +15,7 @@ from phoneconfirm import trace
 from phoneconfirm.aws.clients import reaching
 from phoneconfirm.aws.items import REQUESTS, Item, Layout, number
 from phoneconfirm.ports import Store, Unavailable
+from phoneconfirm.rules.guard import AddressScore, Alert
 from phoneconfirm.rules.outcomes import Change, Tally
 from phoneconfirm.rules.request import DAY
 from phoneconfirm.rules.routing import Standing
@@ -27,6 +28,8 @@ if TYPE_CHECKING:
 TALLIES = Layout("outcomes#", Tally, lambda _: {})
 WATCHES = Layout("watch#", Watch, lambda _: {})
 STANDINGS = Layout("routing#", Standing, lambda _: {})
+ALERTS = Layout("guard#", Alert, lambda _: {})
+SCORES = Layout("score#", AddressScore, lambda _: {})
 
 KEYS_PER_READ = 100  # DynamoDB's limit
 PAUSES = (0.05, 0.2, 1, 3, 0)  # after each read that leaves keys unread

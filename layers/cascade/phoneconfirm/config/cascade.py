@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from phoneconfirm.config.common import Common
 from phoneconfirm.config.gateways import Gateways
+from phoneconfirm.config.guard import GuardParameters
 from phoneconfirm.config.kinds import (
     BaseUrl,
     Group,
@@ -195,7 +196,7 @@ class Providers(Group):
     )
 
 
-class CascadeParameters(Gateways, Providers, Outcomes, Purposes, Channels, Limits, Timers, Common):
+class CascadeParameters(Gateways, Providers, Outcomes, Purposes, Channels, GuardParameters, Limits, Timers, Common):
     @property
     def policy(self) -> Policy:
         """A field of the policy takes the parameter of its name."""

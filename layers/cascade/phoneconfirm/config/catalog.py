@@ -15,6 +15,7 @@ from phoneconfirm.config.cascade import CascadeParameters, Channels, Limits, Out
 from phoneconfirm.config.common import Common
 from phoneconfirm.config.desk import Audit, DeskParameters
 from phoneconfirm.config.gateways import Gateways
+from phoneconfirm.config.guard import GuardParameters
 from phoneconfirm.config.kinds import Group
 from phoneconfirm.config.purposes import Purposes
 from phoneconfirm.config.stack import Events, Workflow
@@ -23,6 +24,7 @@ from phoneconfirm.config.stack import Events, Workflow
 SECTIONS: dict[str, tuple[type[Group], ...]] = {
     "Timers": (Timers,),
     "Limits": (Limits,),
+    "The guard": (GuardParameters,),
     "Channels": (Channels, Purposes),
     "Routing": (Outcomes,),
     "Providers": (Providers, Gateways),

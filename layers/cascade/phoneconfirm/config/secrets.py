@@ -55,6 +55,7 @@ class ProvidersSecret(Secret):
 
     model_config = ConfigDict(extra="allow")
 
+    captcha_key: str = ""
     test_numbers: Annotated[tuple[ListedNumber, ...], BeforeValidator(_list_or_its_json)] = ()
 
     @classmethod

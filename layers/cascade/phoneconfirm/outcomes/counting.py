@@ -8,11 +8,11 @@ from typing import Self, TypeVar
 
 from phoneconfirm import trace
 from phoneconfirm.keyring import Keyring, digest
+from phoneconfirm.outcomes.guarding import Guarding
 from phoneconfirm.ports import Clock, FigureStorage, Store, Tallies
 from phoneconfirm.rules import outcomes, routing, watch
 from phoneconfirm.rules.carriers import ALL, carrier_of, scope, split_scope
-from phoneconfirm.rules.limits import HOUR
-from phoneconfirm.rules.outcomes import Change, Counts, Tally
+from phoneconfirm.rules.outcomes import Change, Counts
 from phoneconfirm.rules.policy import Policy, Routing
 from phoneconfirm.rules.request import DAY
 from phoneconfirm.rules.routing import STANDING_ID, Move, Standing
@@ -37,6 +37,7 @@ class Counting:
     standings: Store[Standing]
     keyring: Callable[[], Keyring]
     clock: Clock
+    guarding: Guarding | None = None
 
     @classmethod
     def of(cls, storage: FigureStorage, policy: Policy, keyring: Callable[[], Keyring], clock: Clock) -> Self:
@@ -50,7 +51,9 @@ def count(books: Counting, changes: Iterable[Change], source: str = "") -> list[
 
 
 def steer(books: Counting, changes: Sequence[Change], repeats: Container[int | None] = ()) -> list[Move]:
-    """The part of counting that routing lives on. The tallies are for the report alone."""
+    """The part of counting that routing and the guard live on. The tallies are for the report alone."""
+    if books.guarding:  # it would rather lose a batch than count one twice
+        books.guarding.take_in([change for change in changes if change.position not in repeats])
     if books.policy.routing is Routing.FIXED:
         return []
     watches = [_observe(books, name, seen) for name, seen in _sightings(books, changes, repeats).items()]
@@ -64,18 +67,20 @@ def _tally(books: Counting, changes: Sequence[Change], source: str) -> set[int]:
         if counts := outcomes.made_by(change):
             by_hour[outcomes.hour_of(change.after.created_at)].append((change.position, counts))
     for hour, made in by_hour.items():
-        tally_id, kept_until = f"{hour}#{digest(source)[:8]}", hour + HOUR + books.policy.outcomes_days * DAY
-        before = books.tallies.get(tally_id) or Tally(id=tally_id, hour=hour, kept_until=kept_until)
+        empty = outcomes.new_tally(hour, digest(source)[:8], books.policy.outcomes_days)
+        before = books.tallies.get(empty.id) or empty
         _, repeats = records.decide(books.tallies, before, partial(outcomes.add, made=made))
-        _measure_spend(books.policy, (counts for position, counts in made if position not in repeats))
+        _measure_spend(books.policy, [counts for position, counts in made if position not in repeats])
         all_repeats |= repeats
     return all_repeats
 
 
-def _measure_spend(policy: Policy, made: Iterable[Counts]) -> None:
+def _measure_spend(policy: Policy, made: Sequence[Counts]) -> None:
     rows = (row for counts in made for row in counts.messages.items())
     if kopecks := sum(count.listed(policy.prices.get(split_scope(name)[0])).kopecks for name, count in rows):
         trace.measure(Metric.ROUBLES, kopecks / 100)
+    if confirmed := kopecks - sum(outcomes.unconfirmed_kopecks(counts, policy.prices) for counts in made):
+        trace.measure(Metric.ROUBLES_CONFIRMED, confirmed / 100)
 
 
 def _sightings(books: Counting, changes: Sequence[Change], repeats: Container[int | None]) -> dict[str, list[Sighting]]:
@@ -88,6 +93,8 @@ def _sightings(books: Counting, changes: Sequence[Change], repeats: Container[in
 
     for change in changes:
         request = change.after
+        if request.is_doubted:
+            continue
         for seen in watch.sightings(change, letters_of(request.address), books.policy):
             sighting = seen._replace(spend=Spend()) if change.position in repeats else seen
             for carrier in (ALL, carrier_of(request.phone)):

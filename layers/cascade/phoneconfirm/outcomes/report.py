@@ -8,12 +8,13 @@ from datetime import UTC, datetime
 from typing import Literal
 
 from phoneconfirm.ports import FigureStorage
-from phoneconfirm.rules import routing
+from phoneconfirm.rules import outcomes, routing
 from phoneconfirm.rules.carriers import ALL, CARRIERS, scope, split_scope
+from phoneconfirm.rules.guard import ALERT_ID
 from phoneconfirm.rules.limits import HOUR
 from phoneconfirm.rules.outcomes import Counts, MessageCount, RequestCount, channel_mark, hour_of, total
-from phoneconfirm.rules.policy import Policy, Routing
-from phoneconfirm.rules.request import DAY
+from phoneconfirm.rules.policy import GuardMode, Policy, Routing
+from phoneconfirm.rules.request import DAY, Ruling
 from phoneconfirm.rules.routing import STANDING_ID, Place, Standing
 
 LONGEST_BY_HOUR = 3 * DAY
@@ -49,6 +50,12 @@ class Funnel(Figures):
     by_support: int  # of those confirmed
     stranded: int
     channels: list[int] = field(default_factory=list)  # those that got as far as each, however many there are
+    # What the guard did or, while it only watched, would have done
+    doubted: int = 0
+    challenged: int = 0
+    let_in: int = 0
+    refused: int = 0
+    roubles_unconfirmed: float | None = None  # spent on requests that have not confirmed
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,6 +91,8 @@ class OutcomeReport(Funnel):
     timeline: list[Slice]  # every hour of the period or, of a long one, every day
     routing: Routing
     order: dict[str, list[Position]]  # today's, by operator
+    guard: GuardMode = GuardMode.OFF
+    alert_since: datetime | None = None
 
 
 def build_report(
@@ -109,6 +118,7 @@ def build_report(
     policy = policy.for_purpose(purpose)
 
     standing = Standing() if policy.routing is Routing.FIXED else storage.standings().get(STANDING_ID) or Standing()
+    alert = None if policy.guard is GuardMode.OFF else storage.alerts().get(ALERT_ID)
     by_route = _by_route(whole, policy)
     return OutcomeReport(
         **vars(_funnel(whole, policy)),
@@ -129,6 +139,8 @@ def build_report(
         slice_seconds=step,
         timeline=[Slice(start=_date(moment), **vars(_funnel(counts, policy))) for moment, counts in slices.items()],
         routing=policy.routing,
+        guard=policy.guard,
+        alert_since=_date(alert.since) if alert and alert.is_on(now) else None,
         order={
             operator: [_position(place, policy) for place in routing.order(standing, policy, operator)]
             for operator in CARRIERS
@@ -152,8 +164,17 @@ def _funnel(counts: Counts, policy: Policy, operator: str = ALL) -> Funnel:
     messages = [(route, row) for route, its_operator, row in scoped if operator in (ALL, its_operator)]
     seconds = _ratio(count.milliseconds / 1000, count.confirmed - count.by_support, 1)
     further = (marked(counts, channel_mark(place), operator) for place in itertools.count(4))
+    figures = _figures(count.requests, count.confirmed, seconds, messages, policy)
+    ruled = {ruling: marked(counts, outcomes.ruling_mark(ruling), operator) for ruling in Ruling}
+    # A request that an earlier release began is taken off when it confirms, though it was never added.
+    unconfirmed = max(0, outcomes.unconfirmed_kopecks(counts, policy.prices, operator))
     return Funnel(
-        **vars(_figures(count.requests, count.confirmed, seconds, messages, policy)),
+        **vars(figures),
+        doubted=marked(counts, outcomes.DOUBTED, operator),
+        challenged=ruled[Ruling.CHALLENGED],
+        let_in=sum(each for ruling, each in ruled.items() if not ruling.turns_away),
+        refused=ruled[Ruling.REFUSED],
+        roubles_unconfirmed=None if figures.roubles is None else unconfirmed / 100,
         requests=count.requests,
         first_channel=count.first_channel,
         second_channel=count.second_channel,

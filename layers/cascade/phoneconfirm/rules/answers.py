@@ -72,6 +72,18 @@ class ManyRequests:
 
 
 @dataclass(frozen=True)
+class CaptchaRequired:
+    site_key: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class CaptchaRequiredInFull(CaptchaRequired):
+    """For an app that accepts `details`."""
+
+    next: Channel | None  # what it would get if it did not accept a captcha
+
+
+@dataclass(frozen=True)
 class DeliveryFailed:
     request_id: str
 
@@ -99,7 +111,7 @@ class CeilingReached:
     pass
 
 
-ConfirmAnswer = Started | ManyRequests | DeliveryFailed | CeilingReached | Error
+ConfirmAnswer = Started | ManyRequests | CaptchaRequired | DeliveryFailed | CeilingReached | Error
 Answer = ConfirmAnswer | Status | Ok | Proof | Unfit
 
 

@@ -9,9 +9,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeVar
 
-from phoneconfirm.rules.carriers import carrier_of, scope
+from phoneconfirm.rules.carriers import ALL, carrier_of, scope, split_scope
 from phoneconfirm.rules.limits import HOUR
-from phoneconfirm.rules.request import Message, Request, Send, State
+from phoneconfirm.rules.request import DAY, Message, Request, Ruling, Send, State
+
+# Among the marks
+DOUBTED = "doubted"
+_UNCONFIRMED_KOPECKS, _UNCONFIRMED_UNPRICED = "unconfirmed-kopecks", "unconfirmed-unpriced-"  # the last takes a route
 
 
 class RequestCount(NamedTuple):
@@ -58,6 +62,10 @@ class Change:
         is_erased = not (self.after.phone and (self.before.phone if self.before else self.after.version <= 1))
         return not (is_erased or self.after.test)
 
+    @property
+    def confirms(self) -> bool:
+        return self.after.confirmation is not None and not (self.before and self.before.confirmation)
+
 
 @dataclass(frozen=True)
 class Counts:
@@ -84,7 +92,7 @@ class Counts:
 
 @dataclass(frozen=True, kw_only=True)
 class Tally:
-    """What one source has told of the requests that began in one hour. A source is the only writer of its tallies."""
+    """What one source has told of the requests that began in one hour."""
 
     id: str
     version: int = 0
@@ -96,6 +104,10 @@ class Tally:
 
 def hour_of(moment: float) -> int:
     return int(moment // HOUR * HOUR)
+
+
+def new_tally(hour: int, source: str, days: int) -> Tally:
+    return Tally(id=f"{hour}#{source}", hour=hour, kept_until=hour + HOUR + days * DAY)
 
 
 def add(tally: Tally, made: Iterable[tuple[int | None, Counts]]) -> tuple[Tally, set[int]]:
@@ -166,8 +178,24 @@ def _counts_of(request: Request) -> Counts:
     for route, each in (row for send in request.sends for row in message_counts(request, send)):
         name = scope(route, carrier)
         messages[name] = total(messages[name], [each]) if name in messages else each
-    marks = [channel_mark(place) for place in range(4, channels + 1)]
-    return Counts({carrier: count}, messages, {scope(mark, carrier): 1 for mark in marks})
+    marks = {channel_mark(place): 1 for place in range(4, channels + 1)}
+    if request.doubt:  # one that has passed a captcha was counted as doubted when it was challenged
+        marks |= {ruling_mark(request.doubt.ruling): 1, DOUBTED: int(request.is_doubted)}
+    if not confirmation:
+        marks[_UNCONFIRMED_KOPECKS] = sum(each.kopecks for each in messages.values())
+        marks |= {_UNCONFIRMED_UNPRICED + split_scope(name)[0]: it.sent - it.priced for name, it in messages.items()}
+    return Counts({carrier: count}, messages, {scope(mark, carrier): each for mark, each in marks.items() if each})
+
+
+def ruling_mark(ruling: Ruling) -> str:
+    return ruling if ruling.turns_away else f"let-in-{ruling}"
+
+
+def unconfirmed_kopecks(counts: Counts, prices: Mapping[str, float], carrier: str = ALL) -> int:
+    """Spent on requests that have not confirmed, with the list price for a message that has none of its own."""
+    worth = {_UNCONFIRMED_KOPECKS: 1} | {_UNCONFIRMED_UNPRICED + route: _kopecks(it) for route, it in prices.items()}
+    marks = ((*split_scope(name), count) for name, count in counts.marks.items())
+    return sum(count * worth.get(mark, 0) for mark, its_carrier, count in marks if carrier in (ALL, its_carrier))
 
 
 def channel_mark(place: int) -> str:

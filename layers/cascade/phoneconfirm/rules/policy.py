@@ -16,6 +16,12 @@ class Routing(StrEnum):
     CHEAPEST = "cheapest"
 
 
+class GuardMode(StrEnum):
+    OFF = "off"
+    WATCH = "watch"
+    ON = "on"
+
+
 @dataclass(frozen=True)
 class Route:
     """One kind of message through one provider. Rules go by these fields, and never by a channel's name."""
@@ -81,6 +87,9 @@ class Policy:
     routing: Routing = Routing.FIXED
     prices: Mapping[str, float] = field(default_factory=dict, hash=False)  # list prices, by provider
     outcomes_days: int = 90
+    guard: GuardMode = GuardMode.OFF
+    unproven_per_hour: int = 2000
+    captcha_site_key: str = ""
     known_routes: Mapping[str, Route] = field(default_factory=dict, hash=False)  # in use or not, by id
     steps: tuple[Channel, ...] = ()  # the configured channels, where one stands more than once
     code_digits: int = USUAL_DIGITS
@@ -89,6 +98,10 @@ class Policy:
     dial_ins_per_hour: int = 5000
     sms: SmsText | None = None  # a purpose's own
     by_purpose: Mapping[str, "Policy"] = field(default_factory=dict, hash=False)
+
+    @property
+    def learns_from_outcomes(self) -> bool:
+        return self.routing is not Routing.FIXED or self.guard is not GuardMode.OFF
 
     def for_purpose(self, purpose: str | None) -> "Policy":
         """Nothing more is done for a purpose that has been removed."""

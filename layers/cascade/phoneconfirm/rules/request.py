@@ -7,6 +7,7 @@ but never renamed or removed.
 
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import NamedTuple
 
 from phoneconfirm.rules.causes import Cause
 
@@ -63,6 +64,7 @@ class Limit(StrEnum):
     BLOCKED_ACCOUNT = "blocked-account"
     OPEN_CHECK = "open-check"  # another request is waiting for the number to ring
     DIAL_INS = "dial-ins"
+    UNPROVEN = "unproven"
 
     @property
     def strands(self) -> bool:
@@ -76,6 +78,33 @@ class Limit(StrEnum):
 
 
 _NEW_LIMITS = (Limit.OPEN_CHECK, Limit.DIAL_INS)
+
+
+class Suspicion(StrEnum):
+    """Why the guard doubts a request."""
+
+    ADDRESS = "address"
+    ALERT = "alert"
+
+
+class Ruling(StrEnum):
+    """What the guard does with a request in doubt."""
+
+    CAPTCHA = "captcha"  # it has passed one
+    CHALLENGED = "challenged"
+    DIAL_IN = "dial-in"
+    UNPROVEN = "unproven"
+    REFUSED = "refused"
+
+    @property
+    def turns_away(self) -> bool:
+        """A request is stored with such a ruling only while the guard merely watches."""
+        return self in (Ruling.CHALLENGED, Ruling.REFUSED)
+
+
+class Doubt(NamedTuple):
+    cause: Suspicion
+    ruling: Ruling
 
 
 class Blame(StrEnum):
@@ -269,6 +298,7 @@ class Request:
     kept_until: float
     one_code: OneCode | None = None
     code_digits: int = USUAL_DIGITS
+    doubt: Doubt | None = None
     # What its plan is made from
     purpose: str | None = None
     accepts: tuple[Channel, ...] = ()  # of those that an app must accept
@@ -290,6 +320,14 @@ class Request:
         return bool(
             has_new_plan or has_new_sends or self.code_digits != USUAL_DIGITS or self.stranded_by in _NEW_LIMITS
         )
+
+    @property
+    def is_doubted(self) -> bool:
+        return self.doubt is not None and self.doubt.ruling is not Ruling.CAPTCHA
+
+    @property
+    def is_unproven(self) -> bool:
+        return self.doubt is not None and self.doubt.ruling is Ruling.UNPROVEN
 
     @property
     def erased(self) -> bool:

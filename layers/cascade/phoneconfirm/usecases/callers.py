@@ -1,14 +1,30 @@
-"""Who is asking, as the limits know them: by keyed hashes of their account and their address."""
+"""Who is asking, and how the limits know them: by keyed hashes of their account and their address."""
 
 import ipaddress
+from dataclasses import dataclass, field
 
 from phoneconfirm.keyring import Keyring
-from phoneconfirm.rules import limits
+from phoneconfirm.rules import limits, telling
 from phoneconfirm.rules.limits import Quota, Share
 from phoneconfirm.rules.request import Request
 from phoneconfirm.usecases.context import Context
 
 SHARE_KEY_LENGTH = 8  # enough to tell one number's few callers apart, in a ledger that must stay small
+
+
+@dataclass(frozen=True, kw_only=True)
+class Caller:
+    owner: str
+    address: str
+    callback_base: str  # where providers can reach the API that was called
+    purpose: str | None = None
+    trusted: bool = False
+    accepts: frozenset[str] | None = None  # None for an app that follows the specification alone
+    captcha: str | None = field(default=None, repr=False)
+
+    @property
+    def wants_details(self) -> bool:
+        return telling.DETAILS in (self.accepts or ())
 
 
 def quotas(context: Context, request: Request) -> list[Quota]:

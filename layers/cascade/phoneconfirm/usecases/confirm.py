@@ -1,34 +1,29 @@
 """`confirm`: starts a request, or moves one on to its next channel."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 from phoneconfirm import trace
 from phoneconfirm.rules import telling, transitions, views
-from phoneconfirm.rules.answers import CeilingReached, ConfirmAnswer, DeliveryFailed, Error, ManyRequests, Started
+from phoneconfirm.rules.answers import (
+    CaptchaRequired,
+    CeilingReached,
+    ConfirmAnswer,
+    DeliveryFailed,
+    Error,
+    ManyRequests,
+    Started,
+)
 from phoneconfirm.rules.limits import Ledger, Refusal
 from phoneconfirm.rules.mentions import numbers_in
 from phoneconfirm.rules.request import DAY, Channel, Limit, OneCode, Request
 from phoneconfirm.rules.transitions import Job
 from phoneconfirm.rules.transitions.steps import strand
 from phoneconfirm.trace import Metric
-from phoneconfirm.usecases import allowances, provider_calls, records, resuming, sending
+from phoneconfirm.usecases import allowances, provider_calls, records, resuming, screening, sending
 from phoneconfirm.usecases.allowances import Permit
+from phoneconfirm.usecases.callers import Caller
 from phoneconfirm.usecases.context import Context, Deadline
-
-
-@dataclass(frozen=True, kw_only=True)
-class Caller:
-    owner: str
-    address: str
-    callback_base: str  # where providers can reach the API that was called
-    purpose: str | None = None
-    trusted: bool = False
-    accepts: frozenset[str] | None = None  # None for an app that follows the specification alone
-
-    @property
-    def wants_details(self) -> bool:
-        return telling.DETAILS in (self.accepts or ())
 
 
 class _Outcome(NamedTuple):
@@ -87,7 +82,7 @@ def _resume_or_start(context: Context, caller: Caller, phone: str, deadline: Dea
             return _Outcome(answer, newest)
 
     outcome = _start_request(context, caller, phone, deadline, ledger)
-    if not isinstance(outcome.answer, ManyRequests):
+    if not isinstance(outcome.answer, ManyRequests | CaptchaRequired):
         return outcome
     # The call that came first may be this one's twin.
     _, twin = resuming.newest_request(context, caller.owner, phone, caller.purpose)
@@ -102,8 +97,16 @@ def _start_request(
     context: Context, caller: Caller, phone: str, deadline: Deadline, ledger: Ledger | None = None
 ) -> _Outcome:
     request = _new_request(context, caller, phone)
+    if guard := context.guard:
+        if guard.is_stale(request.created_at):  # a store may bring the alert with the ledger, at no further call
+            ledger = ledger or allowances.ledger_of(context.ledgers, context.vault.keyring(), phone)
+        screened = screening.screen(context, guard, request, caller)
+        if not isinstance(screened, Request):
+            return _Outcome(screened)
+        request = screened
     permit = allowances.for_new_request(context, request, ledger)
     if isinstance(permit, Refusal) and not permit.limit.strands:
+        screening.give_back(context, request)
         return _Outcome(CeilingReached() if permit.limit is Limit.CEILING else ManyRequests(permit.wait_seconds))
 
     trace.note(request_id=request.id)

@@ -17,6 +17,7 @@ from phoneconfirm.usecases.pacing import Pacing
 
 if TYPE_CHECKING:
     from phoneconfirm.usecases.blocks import CachedBlocks
+    from phoneconfirm.usecases.guard import Guard
     from phoneconfirm.usecases.routing import Router
 
 # API Gateway gives up at 29 s. The rest is left for the authorizer and for AWS calls.
@@ -32,10 +33,11 @@ class Runner(Protocol):
     def __call__(self, tasks: Sequence[Callable[[], T]], /) -> list[T]: ...
 
 
-def in_threads(tasks: Sequence[Callable[[], T]], /) -> list[T]:
-    if len(tasks) < 2:
+def in_threads(tasks: Sequence[Callable[[], T]], /, most: int | None = None) -> list[T]:
+    at_once = min(len(tasks), most or len(tasks))
+    if at_once < 2:
         return [task() for task in tasks]
-    with ThreadPoolExecutor(len(tasks) - 1) as pool:
+    with ThreadPoolExecutor(at_once - 1) as pool:
         others = [pool.submit(copy_context().run, task) for task in tasks[1:]]
         return [tasks[0](), *(other.result() for other in others)]
 
@@ -57,6 +59,7 @@ class Context:
     providers: Mapping[str, Sender]
     clock: Clock
     router: "Router | None" = None  # without one, the configured order holds
+    guard: "Guard | None" = None
     blocks: "CachedBlocks | None" = None
     pacing: Pacing = field(default_factory=Pacing)
     together: Runner = in_threads  # runs calls that don't depend on each other

@@ -6,7 +6,6 @@ from dataclasses import replace
 from phoneconfirm.keyring import digest
 from phoneconfirm.rules import health, schedule, transitions, views
 from phoneconfirm.rules.health import Fate
-from phoneconfirm.rules.policy import Routing
 from phoneconfirm.rules.request import Request, State
 from phoneconfirm.rules.transitions import Job
 from phoneconfirm.rules.transitions.steps import with_send
@@ -78,14 +77,14 @@ def _take_job(context: Context, request: Request) -> tuple[Request, Job | None, 
 
 
 def note_end(context: Context, request: Request, step: int) -> Request:
-    """A window can end with nothing else to store, and routing learns only of what is stored."""
+    """A window can end with nothing else to store, and routing and the guard learn only of what is stored."""
 
     def ended(latest: Request) -> Request:
         send = latest.sends[step]
         is_over = health.fate_of(latest, send) is Fate.OPEN and not send.is_open(context.clock.time())
         return with_send(latest, replace(send, ended=True)) if is_over else latest
 
-    return request if context.policy.routing is Routing.FIXED else records.change(context.requests, request, ended)
+    return records.change(context.requests, request, ended) if context.policy.learns_from_outcomes else request
 
 
 def ask_for_prices(context: Context, request: Request, step: int) -> None:
