@@ -17,7 +17,7 @@ NODE_PACKAGES := $(shell node -e 'process.exit(parseInt(process.versions.node) <
 	&& command -v npm >/dev/null && echo $(dir $(wildcard tests/*/package-lock.json clients/*/package-lock.json)))
 
 .NOTPARALLEL:
-.PHONY: help node-modules element package run demo test broken-guards test-deploy test-image test-prometheus test-browsers lint format settings openapi validate build deploy preflight lock clean
+.PHONY: help node-modules element package run demo test quick broken-guards test-deploy test-image test-prometheus test-browsers lint format settings openapi validate build deploy preflight lock clean
 
 help:  ## Show this list
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-16s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -31,6 +31,9 @@ demo: .venv/run.ok  ## Walk every way through the cascade
 
 test: .venv/dev.ok node-modules  ## Run the tests
 	$(BIN)/pytest -n 3 --dist loadfile
+
+quick: .venv/dev.ok  ## Test the core, in under a minute
+	$(BIN)/pytest -q -n 2 tests/unit --ignore=tests/unit/desk --ignore=tests/unit/simulation --ignore=tests/unit/template
 
 broken-guards: .venv/dev.ok  ## Break each safeguard in turn, and see a proof catch it (ONLY=words of its name)
 	$(BIN)/python -m tests.proofs.break_guards $(ONLY)
