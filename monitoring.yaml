@@ -320,6 +320,8 @@ Resources:
               ["PhoneConfirm", "Refusals", "Stack", "${Stack}", "Limit", "address"],
               ["PhoneConfirm", "Refusals", "Stack", "${Stack}", "Limit", "ceiling"],
               ["PhoneConfirm", "Refusals", "Stack", "${Stack}", "Limit", "unproven"],
+              ["PhoneConfirm", "Refusals", "Stack", "${Stack}", "Limit", "dial-ins"],
+              ["PhoneConfirm", "Refusals", "Stack", "${Stack}", "Limit", "open-check"],
               ["PhoneConfirm", "Refusals", "Stack", "${Stack}", "Limit", "blocked-number"],
               ["PhoneConfirm", "Refusals", "Stack", "${Stack}", "Limit", "blocked-account"],
               ["PhoneConfirm", "Refusals", "Stack", "${Stack}", "Limit", "newer-request"]]}},
