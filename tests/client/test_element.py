@@ -159,6 +159,26 @@ def test_what_is_inserted_with_no_paste_event_replaces_what_was_begun(visit, tim
     visit.shows("Number confirmed")
 
 
+def test_a_reload_and_the_same_number_again_go_on_with_the_wait_and_claim_no_new_message(visit):
+    visit.open({"push": "refuse"})
+    visit.start()
+    expect(visit.button("Get an SMS in 9:5")).to_be_visible()
+    visit.page.reload()
+    visit.shows("We’re calling you")
+    assert visit.element.evaluate("element => [element.state.waitSeconds < 600, element.state.notice]") == [True, None]
+    visit.button("Change number").click()
+    visit.start()
+    expect(visit.notice).to_contain_text("nothing new was sent")
+    assert visit.app.handset.kinds == ["call"]
+
+
+def test_a_lost_first_answer_with_every_provider_down_leads_to_support(visit):
+    visit.open({"push": "refuse", "call": "refuse", "sms": "refuse"})
+    visit.page.route("**/confirm", lambda route: route.fetch() and route.abort(), times=1)
+    visit.start()
+    visit.shows("Contact support")
+
+
 def test_half_a_code_goes_with_its_channel(visit):
     visit.open()
     visit.start()

@@ -87,6 +87,7 @@ def test_through_a_bad_network_every_journey_ends_and_buys_each_message_once():
     with ExitStack() as running:
         stacks = [
             {"name": name, "url": running.enter_context(LocalStack(parameters)).url, "windowsEnd": windows_end}
+            | ({"accepts": []} if name == "prod.yaml" else {})
             for name, parameters, windows_end in settings
         ]
         report = run("node", "--test-reporter=tap", "test/journeys.js", STACKS=json.dumps(stacks))

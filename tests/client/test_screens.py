@@ -173,7 +173,7 @@ def test_a_captcha_is_accepted_only_with_a_hook_whose_token_is_sent_and_whose_wi
     visit.open()
     with visit.page.expect_request("**/confirm") as call:
         play(visit, DIAL)
-    assert call.value.post_data_json["accepts"] == ["dial-in"]
+    assert call.value.post_data_json["accepts"] == ["dial-in", "details"]
 
     visit.element.evaluate(A_CAPTCHA)
     play(visit, CAPTCHA)
@@ -182,7 +182,7 @@ def test_a_captcha_is_accepted_only_with_a_hook_whose_token_is_sent_and_whose_wi
     visit.is_answered("confirm", started("sim-push"))
     with visit.page.expect_request("**/confirm") as call:
         visit.button("✓").click()
-    assert {"accepts": ["dial-in", "captcha"], "captcha": "t"}.items() <= call.value.post_data_json.items()
+    assert {"accepts": ["dial-in", "captcha", "details"], "captcha": "t"}.items() <= call.value.post_data_json.items()
     visit.shows("Check your phone")
     expect(visit.element.locator("[slot=captcha]")).to_have_count(0)
 
@@ -206,7 +206,7 @@ def test_smartcaptcha_is_loaded_only_when_asked_for_and_if_it_does_not_load_dial
     visit.is_answered("confirm", DIAL)
     with visit.page.expect_request("**/confirm") as call:
         loads.pop().abort()
-    assert call.value.post_data_json["accepts"] == ["dial-in"]
+    assert call.value.post_data_json["accepts"] == ["dial-in", "details"]
     visit.shows("Give us a call")
     assert "SmartCaptcha did not load" in str(visit.problems[-1])
     visit.problems.clear()

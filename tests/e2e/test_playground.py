@@ -258,8 +258,6 @@ def test_a_late_code_is_dead_by_default_and_confirms_with_a_code_life(ui, stack)
         expect(ui.inbox).to_contain_text(note)
 
     deliver_late("dies with its channel")
-    if ui.code.is_visible():
-        ui.enter(ui.code_from("SMS.RU"))
     expect(ui.code).to_be_hidden()
     with LocalStack(STILL_TIMERS | {"CodeLifeSeconds": 600}) as other:
         ui.open(other)

@@ -26,7 +26,7 @@ export class Loop {
   #windowSeconds = Infinity;
   #lateCodeEndsAt = Infinity;
   /** What `confirm` carries in answer to a captcha, until that has been heard. */
-  #challenge: { captcha?: string; accepts?: Ability[] } = {};
+  #challenge: { captcha?: string; accepts?: readonly Ability[] } = {};
   #wasTurnedAway = false;
   #waitsUnattended = false;
   readonly #verdicts = new Verdicts();
@@ -140,10 +140,10 @@ export class Loop {
   }
 
   async #confirm(extra: object): Promise<Answer<"confirm">> {
-    const accepts = this.accepts();
+    const { accepts = this.accepts(), ...captcha } = this.#challenge;
+    const asked = accepts && { accepts: [...accepts, "details"] };
     this.#hasAsked = true;
-    const body = { phone: this.store.state.phone, ...(accepts && { accepts }), ...this.#challenge, ...extra };
-    const answer = await this.#call("confirm", body);
+    const answer = await this.#call("confirm", { phone: this.store.state.phone, ...asked, ...captcha, ...extra });
     if (answer.result === "ok") {
       this.#challenge = {};
       this.#mustResume = this.#wasTurnedAway = false;

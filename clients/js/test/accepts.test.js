@@ -4,8 +4,8 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { CONFIRMED, EXPIRED, PHONE, STRANDED, lost, open, refused, scene, started } from "./scene.js";
 
-const accepts = ["dial-in", "captcha"];
-const knowing = (t, script) => scene(t, script, { accepts });
+const accepts = ["dial-in", "captcha", "details"];
+const knowing = (t, script) => scene(t, script, { accepts: ["dial-in", "captcha"] });
 const sent = (type, more) => ({ ...started(type), status: "sent", step: 0, wait: 60, next: "sms", ...more });
 const undelivered = (more) => ({ ...STRANDED, reason: "undelivered", code_input_required: "no_code", ...more });
 const PUSH = sent("sim-push", { code_input_required: "no_code", next: "call" });
@@ -148,6 +148,6 @@ test("whoever can't pass the captcha asks without one, and after a wait may try 
   shows({ screen: "captcha" });
   assert.deepEqual(
     made("confirm").map((body) => body.accepts),
-    [accepts, ["dial-in"], ["dial-in"], accepts],
+    [accepts, ["dial-in", "details"], ["dial-in", "details"], accepts],
   );
 });

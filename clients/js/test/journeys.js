@@ -1,5 +1,5 @@
 // The loop against real local stacks, through a bad network. tests/client/test_package.py starts the stacks.
-// STACKS lists them as JSON: { name, url, windowsEnd }. Where no window ends, a journey's messages are exactly known.
+// STACKS lists them as JSON: { name, url, windowsEnd, accepts }. Where no window ends, a journey's messages are known.
 
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
@@ -86,7 +86,7 @@ class Person {
 
   constructor(stack, proxy) {
     this.stack = stack;
-    this.options = { api: proxy.url, token: () => `user-${this.phone}`, pollSeconds: 0.7 };
+    this.options = { api: proxy.url, token: () => `user-${this.phone}`, pollSeconds: 0.7, accepts: stack.accepts };
     this.app = new Confirmation(this.options);
   }
 

@@ -15,9 +15,9 @@ export class ExchangeLog {
 
   add(method, request, { status, answer, isLost }) {
     const body = answer ?? {};
-    // The countdown differs in every poll, and says nothing new.
-    const key = JSON.stringify([method, request, status, { ...body, ttl: null }]);
-    if (method === "verify" && key === this.#last?.key) {
+    // The countdowns differ in every poll, and say nothing new.
+    const key = JSON.stringify([method, request, status, isLost, { ...body, ttl: null, code_ttl: null }]);
+    if (key === this.#last?.key) {
       this.#last.count += 1;
     } else {
       this.#last = { key, count: 1, row: fromTemplate("exchange") };
