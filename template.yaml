@@ -196,6 +196,7 @@ Resources:
           AuthUrl: !Ref AuthUrl
           AuthAccountField: !Ref AuthAccountField
           AuthRequire: !Ref AuthRequire
+          AuthTrusted: !Ref AuthTrusted
           AuthIssuer: !Ref AuthIssuer
           AuthAudience: !Ref AuthAudience
           AuthAlgorithms: !Ref AuthAlgorithms
@@ -438,7 +439,7 @@ Resources:
     Properties: { LogGroupName: !Ref AuditLog, LogStreamName: support }
 
   # Secrets. A change to a secret's value here would overwrite what the operator has stored in it.
-  # So a new provider's fields are never added here: a field that is absent counts as empty.
+  # So a new provider's fields are never added here: a field that is absent counts as empty. Nor is token_key.
 
   ProvidersSecret:
     Type: AWS::SecretsManager::Secret
@@ -549,8 +550,17 @@ Resources:
       # A sampled request would keep its Authorization header.
       VisibilityConfig: { CloudWatchMetricsEnabled: true, MetricName: !Ref AWS::StackName, SampledRequestsEnabled: false }
       Rules:
+        # A backend that makes the calls for its users is no single visitor.
+        - !If
+          - SparesBackend
+          - Name: backend
+            Priority: 0
+            Action: { Allow: {} }
+            Statement: { IPSetReferenceStatement: { Arn: !GetAtt BackendAddresses.Arn } }
+            VisibilityConfig: { CloudWatchMetricsEnabled: true, MetricName: backend, SampledRequestsEnabled: false }
+          - !Ref AWS::NoValue
         - Name: calls-per-address
-          Priority: 0
+          Priority: 1
           Action: { Block: {} }
           Statement:
             RateBasedStatement:
@@ -565,6 +575,14 @@ Resources:
                       RegexString: ^(/phoneconfirm)?/(backend/redeem|callback/[0-9a-f-]+)$
                       TextTransformations: [{ Priority: 0, Type: NONE }]
           VisibilityConfig: { CloudWatchMetricsEnabled: true, MetricName: calls-per-address, SampledRequestsEnabled: false }
+
+  BackendAddresses:
+    Type: AWS::WAFv2::IPSet
+    Condition: SparesBackend
+    Properties:
+      Scope: REGIONAL
+      IPAddressVersion: IPV4
+      Addresses: !Split [",", !Ref WafBackendAddresses]
 
   WebAclAssociation:
     Type: AWS::WAFv2::WebACLAssociation
@@ -1078,12 +1096,18 @@ Conditions:
   HasDesk: !Not [!Equals [!Ref DeskIssuer, ""]]
   IsExpress: !Equals [!Ref WorkflowType, express]
   HasWaf: !Or [!Equals [!Ref Waf, "true"], !Equals [!Ref Waf, "True"]]
+  SparesBackend: !And [!Condition HasWaf, !Not [!Equals [!Ref WafBackendAddresses, ""]]]
   InVpc: !And [!Not [!Equals [!Ref VpcSubnetIds, ""]], !Not [!Equals [!Ref VpcSecurityGroupIds, ""]]]
   Traced: !Or [!Equals [!Ref Tracing, "true"], !Equals [!Ref Tracing, "True"]]
   HasAlarmEmail: !Not [!Equals [!Ref AlarmEmail, ""]]
   Snapshotted: !Or [!Equals [!Ref SnapStart, "true"], !Equals [!Ref SnapStart, "True"]]
 
 Rules:
+  AuthApiIsNamed:
+    RuleCondition: !Not [!Equals [!Ref AuthMode, backend]]
+    Assertions:
+      - Assert: !Not [!Equals [!Ref AuthUrl, ""]]
+        AssertDescription: AuthUrl must be set, unless AuthMode is backend
   JwtIsPinned:
     RuleCondition: !Equals [!Ref AuthMode, jwt]
     Assertions:
@@ -1357,11 +1381,11 @@ Parameters:
 
   # Authentication
   AuthMode:
-    Description: "How Bearer tokens are checked."
+    Description: "How Bearer tokens are checked. backend takes only those that your backend signs."
     Type: String
-    AllowedValues: ["introspection", "account", "jwt"]
+    AllowedValues: ["introspection", "account", "jwt", "backend"]
   AuthUrl:
-    Description: "The introspection endpoint, the address that says whose token this is, or the JWKS."
+    Description: "The introspection endpoint, the address that says whose token this is, or the JWKS. backend mode needs none."
     Type: String
   AuthAccountField:
     Description: "Where the account's id stands in the reply or the claims, as a dotted path."
@@ -1370,6 +1394,12 @@ Parameters:
     MinLength: 1
   AuthRequire:
     Description: "Claims that a token must have, in every mode, such as sub, client_id=abc."
+    Type: String
+    Default: ""
+    AllowedPattern: "^(\\s*[A-Za-z0-9_:/.#@$-]+\\s*(=\\s*[^\\s,=\"'][^,]*)?(,|$))*\\s*$"
+    ConstraintDescription: "must list claims as name or name=value, with commas between and no quotes"
+  AuthTrusted:
+    Description: "Claims, written as in AuthRequire, with which a token passes the guard. Empty trusts none."
     Type: String
     Default: ""
     AllowedPattern: "^(\\s*[A-Za-z0-9_:/.#@$-]+\\s*(=\\s*[^\\s,=\"'][^,]*)?(,|$))*\\s*$"
@@ -1462,6 +1492,12 @@ Parameters:
     Type: Number
     Default: 10000
     MinValue: 10
+  WafBackendAddresses:
+    Description: "Your backend's networks, such as 203.0.113.10/32, whose calls the web ACL never blocks."
+    Type: String
+    Default: ""
+    AllowedPattern: "^([0-9]{1,3}(\\.[0-9]{1,3}){3}/([1-9]|[12][0-9]|3[0-2])(,[0-9]{1,3}(\\.[0-9]{1,3}){3}/([1-9]|[12][0-9]|3[0-2]))*)?$"
+    ConstraintDescription: "must list IPv4 networks such as 203.0.113.10/32, with commas and no spaces between"
 
   # The functions
   WorkflowType:

@@ -35,6 +35,8 @@ def whats_missing(folder: Path, environment: Mapping[str, str]) -> list[str]:
             except SettingsError as error:
                 problems.append(blame(error, path, (name for name in given if variable_of(name) in environment)))
                 continue
+            if isinstance(settings, AuthParameters) and settings.auth_mode == "backend":
+                needed.add("token_key")
             if isinstance(settings, CascadeParameters):
                 routes = settings.policy.routes
                 needed.update(*(settings.registry.provider_of[route.provider].required_fields for route in routes))

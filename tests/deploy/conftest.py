@@ -60,7 +60,7 @@ class Deployment:
 
     @property
     def secret_fields(self):
-        return self.secret("BackendSecretId")
+        return self.secret("BackendSecretId") | self.secret("AuthSecretId")
 
     def secret(self, output):
         return json.loads(self.client("secretsmanager").get_secret_value(SecretId=self.outputs[output])["SecretString"])
@@ -92,8 +92,8 @@ def deployment(native_build, tmp_path_factory):
         fit_to_ministack(native_build, deployment.build)
         deployment.deploy(**parameters)
         made_up = cloud.MADE_UP | dict.fromkeys(cloud.MADE_UP_KEYS, "made-up")
-        for output in ("ProvidersSecretId", "AuthSecretId"):
-            fields = {name: made_up.get(name, value) for name, value in deployment.secret(output).items()}
+        for output, added in (("ProvidersSecretId", {}), ("AuthSecretId", {"token_key": "made-up-" * 4})):
+            fields = {name: made_up.get(name, value) for name, value in deployment.secret(output).items()} | added
             deployment.client("secretsmanager").put_secret_value(
                 SecretId=deployment.outputs[output], SecretString=json.dumps(fields)
             )

@@ -8,6 +8,7 @@ import pytest
 import urllib3
 from werkzeug import Request, Response
 
+from phoneconfirm_tools.signing import sign
 from tests.kit.app import App, eventually, post
 from tests.kit.consumer import Consumer
 from tests.kit.web_desk import Visitor
@@ -72,6 +73,17 @@ def test_the_authorizer_keeps_out_a_caller_with_no_good_token(deployment, header
     reply = urllib3.request("POST", f"{deployment.api_url}/2/confirm", json={"phone": app.phone}, headers=headers)
     assert reply.status == 401
     assert app.handset.messages == []
+
+
+def test_a_token_that_the_backend_signed_passes_the_authorizer_with_its_claims(deployment):
+    app = App(deployment)
+    app.signed(phone=app.phone)
+    assert app.http("confirm", {"phone": "79990001122"})[0] == 422
+    assert app.start()["result"] == "ok"
+
+    app.token = sign("another-key-of-thirty-two-letters", sub=app.account)
+    reply = urllib3.request("POST", f"{deployment.api_url}/2/verify", headers={"Authorization": f"Bearer {app.token}"})
+    assert reply.status == 401
 
 
 def with_role_of(deployment, logical_id):

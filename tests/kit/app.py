@@ -6,6 +6,8 @@ import time
 
 import urllib3
 
+from phoneconfirm_tools.signing import sign
+
 QUICK = {"WindowSeconds": 4, "ResendSeconds": 2, "PollSeconds": 1, "ProviderTimeoutSeconds": 2}
 PATIENCE_SECONDS = 30  # only a failing test waits this long
 _serial = itertools.count(1)
@@ -40,6 +42,11 @@ class App:
         self.token, self.request_id = stack.token_for(self.account), None
         self.handset = stack.world.handset(self.phone)
         self.handset.faults.update({target.replace("_", "-"): fault for target, fault in faults.items()})
+
+    def signed(self, **claims):
+        """Gives it a token that the operator's backend has signed."""
+        self.token = sign(self.stack.secret_fields["token_key"], **{"sub": self.account} | claims)
+        return self
 
     def http(self, method, body, **options):
         return post(f"{self.stack.api_url}/2/{method}", body, self.token, **options)

@@ -18,8 +18,8 @@ SHIPPED = files("phoneconfirm_server") / "deploy/nginx.conf"
 
 
 @contextmanager
-def before(server, folder):
-    """Gives connections to it. Only the ports and the paths are changed."""
+def before(server, folder, edits=None, source="127.0.0.1"):
+    """Gives connections to it from `source`. Only the ports, the paths and `edits` are changed."""
     program = shutil.which("nginx", path=f"{os.environ['PATH']}:/usr/sbin") or pytest.skip("nginx is not installed")
     port, certificate, text = free_port(), self_signed(folder), SHIPPED.read_text()
     for shipped, here in {
@@ -28,6 +28,7 @@ def before(server, folder):
         "/etc/letsencrypt/live/confirm.example.com/fullchain.pem": certificate,
         "/etc/letsencrypt/live/confirm.example.com/privkey.pem": certificate,
         "/var/log/nginx": folder,
+        **(edits or {}),
     }.items():
         assert shipped in text
         text = text.replace(shipped, str(here))
@@ -45,7 +46,7 @@ def before(server, folder):
         try:
             eventually(listens)
             options = {"ca_certs": str(certificate), "retries": False, "timeout": PATIENCE_SECONDS}
-            with urllib3.HTTPSConnectionPool("127.0.0.1", port, **options) as connections:
+            with urllib3.HTTPSConnectionPool("127.0.0.1", port, source_address=(source, 0), **options) as connections:
                 yield connections
         finally:
             process.kill()

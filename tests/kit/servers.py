@@ -67,7 +67,7 @@ class Site(ExitStack):
         self.secret_fields = stand_ins.checked(self.secrets, SECRETS)
 
     def token_for(self, account):
-        return token_for(account, self.parameters["AuthMode"])
+        return token_for(account, self.parameters["AuthMode"], self.secret_fields["token_key"])
 
     def server(self, database, **own):
         server = ProductionServer(self, database, own)

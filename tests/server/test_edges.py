@@ -6,6 +6,7 @@ import shutil
 import socket
 import subprocess
 from contextlib import ExitStack, closing
+from functools import partial
 
 import pytest
 
@@ -119,3 +120,19 @@ def test_postgresql_is_reached_over_tls_from_a_home_that_cannot_be_read(site, po
         assert server.operations("/ready")[0] == 200
         query = "SELECT DISTINCT ssl FROM pg_stat_ssl JOIN pg_stat_activity USING (pid) WHERE client_addr IS NOT NULL"
         assert cluster.run("psql", "-Atc", query, cluster.url("postgres")).split() == ["t"]
+
+
+def test_nginx_limits_a_visitor_and_not_a_backend_that_is_listed(site, postgres, tmp_path):
+    """With a limit of a few calls, so that no speed is needed to pass it."""
+    edits = {"# 203.0.113.10": "127.0.0.2", "rate=50r/s": "rate=1r/m", "burst=200": "burst=2"}
+
+    def statuses(source):
+        with before(server, tmp_path, edits, source) as nginx:
+            headers = {"Authorization": "Bearer user-ann", "X-Forwarded-For": "127.0.0.2"}
+            call = partial(nginx.request, "POST", "/phoneconfirm/2/verify", json={"request_id": "1"}, headers=headers)
+            return [call().status for _ in range(5)]
+
+    server = site.server(postgres.new_database(), Workers=1)
+    server.running.wait()
+    assert statuses("127.0.0.1") == [200, 200, 200, 503, 503]
+    assert statuses("127.0.0.2") == [200] * 5

@@ -216,3 +216,15 @@ def test_init_writes_the_production_values_and_leaves_little_to_fill_in(tmp_path
 def test_both_commands_have_the_npm_packages_version():
     declared = json.loads((ROOT / "clients/js/package.json").read_text())["version"]
     assert [run("--version").stdout.split()[1], phoneconfirm("--version").out.split()[1]] == [declared, declared]
+
+
+def test_backend_mode_needs_the_key_that_init_makes_and_no_auth_url(tmp_path):
+    scaffold(tmp_path)
+    parameters = tmp_path / "parameters.yaml"
+    parameters.write_text(parameters.read_text().replace("AuthMode:", "AuthMode: backend"))
+    assert [problem for problem in whats_missing(tmp_path, {}) if "Auth" in problem or "token_key" in problem] == []
+
+    (tmp_path / "secrets/auth.json").write_text(released := '{"auth_client_id": "", "auth_client_secret": ""}')
+    scaffold(tmp_path)
+    assert (tmp_path / "secrets/auth.json").read_text() == released
+    assert any("token_key is empty" in problem for problem in whats_missing(tmp_path, {}))

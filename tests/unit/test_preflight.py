@@ -67,3 +67,10 @@ def test_the_processor_is_always_named_and_the_files_is_kept(tmp_path):
     assert check(file, [])["Architecture"] == "arm64"
     file.write_text(AUTH + "Architecture: x86_64")
     assert check(file, [])["Architecture"] == "x86_64"
+
+
+def test_backend_mode_gives_cloudformation_the_auth_url_that_it_insists_on(tmp_path):
+    (file := tmp_path / "dev.yaml").write_text("AuthMode: backend")
+    assert check(file, [])["AuthUrl"] == ""
+    with pytest.raises(UserError, match="AuthUrl must be set"):
+        check(file, ["AuthMode=account", "AuthUrl="])

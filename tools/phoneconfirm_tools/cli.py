@@ -14,6 +14,7 @@ from phoneconfirm_tools.commands.secret import secret
 from phoneconfirm_tools.commands.serve import serve
 from phoneconfirm_tools.commands.simulate import simulate
 from phoneconfirm_tools.commands.support import support
+from phoneconfirm_tools.commands.token import token
 
 app = typer.Typer(
     help="Run, try, check and support the phoneconfirm service.",
@@ -27,6 +28,7 @@ app.command()(demo)
 app.command()(doctor)
 app.command()(report)
 app.command()(simulate)
+app.command()(token)
 app.add_typer(secret, name="secret")
 app.add_typer(support, name="support")
 

@@ -10,6 +10,7 @@ from pathlib import Path
 import yaml
 
 from phoneconfirm.config import file as parameters_file
+from phoneconfirm.config.auth import with_implied
 from phoneconfirm.config.catalog import ENVIRONMENTS, SECTIONS, declared, nested
 from phoneconfirm.config.kinds import SettingsError
 from phoneconfirm.config.sections import MAX_PACKED_LENGTH
@@ -26,7 +27,7 @@ def check(file: Path, overrides: list[str]) -> dict[str, str]:
         raise UserError("PARAMETERS takes Name=value pairs. A value with spaces belongs in the file")
     pairs = {name: value.strip('"') for name, _, value in (override.partition("=") for override in overrides)}
     try:
-        given = parameters_file.read(file, pairs)
+        given = with_implied(parameters_file.read(file, pairs))
     except SettingsError as error:
         raise UserError(str(error)) from None
     try:

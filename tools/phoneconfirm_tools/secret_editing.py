@@ -33,7 +33,9 @@ def change_field(store: SecretStore, field: str, value: str) -> str | None:
 
     changes = {field: visible(value)}
     kept_in = None
-    if value and issubclass(model, KeySecret) and field == model.key_field:
+    if not value and issubclass(model, KeySecret) and field == model.key_field:
+        changes[model.previous_field] = ""  # or the next key to be set would bring it back to life
+    elif issubclass(model, KeySecret) and field == model.key_field:
         old_key, previous_key = (_key(written.get(each), model) for each in (field, model.previous_field))
         if old_key and old_key != changes[field]:
             if previous_key:

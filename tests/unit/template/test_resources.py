@@ -269,6 +269,15 @@ class TestOptionalParts:
         spared = rule["Statement"]["RateBasedStatement"]["ScopeDownStatement"]["NotStatement"]["Statement"]
         assert (not re.search(spared["RegexMatchStatement"]["RegexString"], f"/phoneconfirm{path}")) is counted
 
+    def test_the_backends_addresses_are_let_in_before_any_call_is_counted(self):
+        given = EVERYTHING | {"WafBackendAddresses": "203.0.113.10/32,198.51.100.0/24"}
+        first, second = sorted(only("AWS::WAFv2::WebACL", **given)["Rules"], key=lambda rule: rule["Priority"])
+        ((logical_id, addresses),) = template(**given).resources("AWS::WAFv2::IPSet")
+        assert addresses["Addresses"] == ["203.0.113.10/32", "198.51.100.0/24"]
+        assert first["Statement"]["IPSetReferenceStatement"]["Arn"].endswith(logical_id)
+        assert (first["Action"], second["Action"]) == ({"Allow": {}}, {"Block": {}})
+        assert not list(template(**given | {"Waf": "false"}).resources("AWS::WAFv2::IPSet"))
+
     def test_the_path_is_the_same_with_a_custom_domain(self):
         mapping, stage = (
             only("AWS::ApiGateway::BasePathMapping", **EVERYTHING),

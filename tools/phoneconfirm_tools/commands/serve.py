@@ -100,7 +100,7 @@ def serve(
                 )
             )
             more = {"Metrics": f"{stack.operations_url}/metrics"}
-        shown = ["backend_key", *(["webhook_key"] if given_parameters.get("WebhookUrl") else [])]
+        shown = ["backend_key", "token_key", *(["webhook_key"] if given_parameters.get("WebhookUrl") else [])]
         keys = {
             name.replace("_", " ").capitalize(): stack.secret_fields[name]
             for name in shown
@@ -118,11 +118,12 @@ def _servers_parameters() -> "Known":
 
 def _welcome(stack: "LocalStack | LocalServer", more: dict[str, str]) -> str:
     token = stack.token_for("demo") if "AuthUrl" in stack.simulated else "YOUR_TOKEN"
+    simulated = [name.removesuffix("Url") for name in stack.simulated if name != "AuthUrl" or stack.parameters[name]]
     lines = [
         f"phoneconfirm is ready at {stack.api_url}",
         f"  Playground   {stack.url}/",
         *([f"  Desk         {stack.url}/desk"] if stack.parameters["DeskIssuer"] else []),
-        f"  Simulated    {', '.join(name.removesuffix('Url') for name in stack.simulated) or 'nothing'}",
+        f"  Simulated    {', '.join(simulated) or 'nothing'}",
         f"  Token        {token}",
         *(f"  {label:<12} {text}" for label, text in more.items()),
         "",

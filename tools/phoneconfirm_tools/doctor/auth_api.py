@@ -23,6 +23,8 @@ _RIGHT_URL = {
 def check_auth_api(target: Target, settings: AuthParameters | None, secret: AuthSecret | None) -> Finding:
     if settings is None or secret is None:
         return skipped(CHECK, "needs valid auth settings" if settings is None else "needs the auth secret")
+    if settings.auth_mode == "backend":
+        return ok(CHECK, "none is asked: your backend signs the tokens")
     try:
         if settings.auth_mode == "jwt":
             return _check_keys(target, settings)

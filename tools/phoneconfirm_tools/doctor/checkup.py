@@ -3,14 +3,12 @@
 import time
 from functools import partial
 
-from phoneconfirm.config.secrets import AuthSecret
 from phoneconfirm.usecases.context import in_threads
 from phoneconfirm_tools.doctor import stack, vault
 from phoneconfirm_tools.doctor.auth_api import check_auth_api
 from phoneconfirm_tools.doctor.findings import Checkup, skipped
 from phoneconfirm_tools.doctor.providers import check_provider, providers_in_use
 from phoneconfirm_tools.doctor.server import check_server
-from phoneconfirm_tools.doctor.vault import Reading
 from phoneconfirm_tools.target import Target
 
 
@@ -19,8 +17,7 @@ def examine(target: Target) -> Checkup:
     auth_settings, about_auth_settings = stack.read_auth_settings(target)
     providers = providers_in_use(settings) if settings else []
     credentials = vault.read_providers(target, providers, time.time())
-    introspects = target.parameters.get("AuthMode") == "introspection"
-    auth_secret = vault.read_auth(target) if introspects else Reading(AuthSecret(), [])
+    auth_secret = vault.read_auth(target)
 
     findings = [
         *stack.check_deployment(target),

@@ -44,14 +44,28 @@ def read_providers(target: Target, providers: list[str], now: float) -> Reading[
 def read_auth(target: Target) -> Reading[AuthSecret]:
     check, output = "Auth secret", "AuthSecretId"
     secret, findings = _read(target, check, output, AuthSecret)
+    mode = target.parameters.get("AuthMode")
+    if mode not in ("introspection", "backend") and not (secret and secret.token_key):
+        return Reading(AuthSecret(), [])  # nothing in it is used
     if secret is None:
         return Reading(None, findings)
+    if mode == "introspection":
+        findings = _check_credentials(target, check, secret, findings)
+    if secret.keys:
+        findings.append(ok("Token key", _about_keys(secret)))
+    elif mode == "backend":
+        remedy = set_fields(target, ["token_key"], "Make a key, as with `openssl rand -hex 32`, for your backend too")
+        findings.append(failed("Token key", "there is none, so no token is taken", remedy))
+    return Reading(secret, findings)
+
+
+def _check_credentials(target: Target, check: str, secret: AuthSecret, findings: list[Finding]) -> list[Finding]:
     if bool(secret.auth_client_id) != bool(secret.auth_client_secret):
         empty = "auth_client_secret" if secret.auth_client_id else "auth_client_id"
         remedy = set_fields(target, [empty], "Fill in both fields, or neither if the Auth API asks for no credentials")
         findings.append(warning(check, f"half filled in; empty: {empty}", remedy))
     detail = "filled in" if secret.auth_client_id else "empty, so the Auth API is asked without credentials"
-    return Reading(secret, findings or [ok(check, detail)])
+    return findings or [ok(check, detail)]
 
 
 def check_keys(target: Target) -> Iterator[Finding]:
@@ -61,10 +75,11 @@ def check_keys(target: Target) -> Iterator[Finding]:
 
 def check_key(target: Target, check: str, output: str, model: type[KeySecret]) -> list[Finding]:
     secret, findings = _read(target, check, output, model)
-    rotating = secret and len(secret.keys) > 1
-    return findings or [
-        ok(check, "holds a key, and the previous one, which still works" if rotating else "holds a key")
-    ]
+    return findings if findings or secret is None else [ok(check, _about_keys(secret))]
+
+
+def _about_keys(secret: KeySecret) -> str:
+    return "holds a key, and the previous one, which still works" if len(secret.keys) > 1 else "holds a key"
 
 
 def _read(target: Target, check: str, output: str, model: type[Content]) -> tuple[Content | None, list[Finding]]:

@@ -97,8 +97,8 @@ class LocalServer:
             self._cleanup = cleanup.pop_all()
 
     def token_for(self, account: str) -> str:
-        """A token that the simulated Auth API takes."""
-        return auth.token_for(account, self.parameters["AuthMode"])
+        """A token of the simulated Auth API's, or in `backend` mode a signed one."""
+        return auth.token_for(account, self.parameters["AuthMode"], self.secret_fields["token_key"])
 
     def requests(self) -> Store[Request]:
         return self.home.storage().requests()

@@ -54,8 +54,8 @@ class LocalStack:
             self._cleanup = cleanup.pop_all()
 
     def token_for(self, account: str) -> str:
-        """A token that the simulated Auth API takes."""
-        return auth.token_for(account, self.template.parameters["AuthMode"])
+        """A token of the simulated Auth API's, or in `backend` mode a signed one."""
+        return auth.token_for(account, self.parameters["AuthMode"], self.secret_fields["token_key"])
 
     def client(self, service: str) -> Any:
         return local_client(service, self.aws_url)

@@ -17,13 +17,19 @@ from phoneconfirm_tools.simulators.world import World
 # What the operator would fill in. Each simulator takes any credentials.
 _FIELDS = [field for provider in BUILT_IN.providers for field in provider.secret_fields]
 MADE_UP = {field.name: field.example for field in _FIELDS if field.example} | {"auth_client_id": "local"}
-MADE_UP_KEYS = (*(field.name for field in _FIELDS if field.required and not field.example), "auth_client_secret")
+MADE_UP_KEYS = (
+    *(field.name for field in _FIELDS if field.required and not field.example),
+    "auth_client_secret",
+    "token_key",
+)
 
 Values = Mapping[str, Mapping[str, str]]  # each secret's fields
 
 
 def simulated(given: Mapping[str, str]) -> list[str]:
-    return [name for name in (*PATHS, "AuthUrl") if name not in given]
+    """AuthUrl is among them whenever the stack can make a user's token by itself."""
+    signs_its_own = given.get("AuthMode") == "backend"
+    return [name for name in (*PATHS, "AuthUrl") if name not in given or (name == "AuthUrl" and signs_its_own)]
 
 
 def parameters(given: Mapping[str, str], simulators_url: str, api_url: str) -> dict[str, str]:
@@ -32,7 +38,7 @@ def parameters(given: Mapping[str, str], simulators_url: str, api_url: str) -> d
     stand_ins = {name: simulators_url + path for name, path in PATHS.items()}
     stand_ins |= {"CallbackBaseUrl": api_url, "AuthMode": mode}
     if "AuthUrl" not in given:
-        stand_ins["AuthUrl"] = f"{simulators_url}/auth{auth.PATHS.get(mode, '')}"
+        stand_ins["AuthUrl"] = f"{simulators_url}/auth{auth.PATHS[mode]}" if mode in auth.PATHS else ""
         if mode == "jwt":
             stand_ins |= {"AuthIssuer": auth.ISSUER, "AuthAudience": auth.AUDIENCE}
     if "DeskIssuer" not in given:

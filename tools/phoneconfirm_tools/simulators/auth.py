@@ -1,4 +1,4 @@
-"""An Auth API that serves all three modes.
+"""An Auth API that serves each of the three modes that ask one.
 
 The opaque token `user-NAME[.anything]` belongs to account NAME, and `anonymous-anything` is valid but names no account.
 """
@@ -13,6 +13,8 @@ import jwt
 from cryptography.hazmat.primitives.asymmetric import ec
 from flask.typing import ResponseReturnValue
 from jwt.algorithms import ECAlgorithm
+
+from phoneconfirm_tools.signing import sign
 
 PATHS = {"introspection": "/introspect", "account": "/account", "jwt": "/jwks"}
 ISSUER = "phoneconfirm-simulator"
@@ -47,8 +49,10 @@ class Signer:
 _signer = Signer()
 
 
-def token_for(account: str, mode: str) -> str:
+def token_for(account: str, mode: str, token_key: str = "") -> str:
     """A token that the service takes as this account's when its AuthMode is `mode`."""
+    if mode == "backend":
+        return sign(token_key, sub=account)
     return _signer.sign({"sub": account, **_standard_claims()}) if mode == "jwt" else f"user-{account}"
 
 

@@ -4,7 +4,7 @@ No standard governs these addresses, so a 200 alone proves little. Some report a
 some answer 200 to anyone. A reply that names no account is believed only once the address has refused a made-up token.
 """
 
-from phoneconfirm.auth.claims import Claims, account_at, profile_passes
+from phoneconfirm.auth.claims import Claims, account_at, is_trusted, profile_passes
 from phoneconfirm.auth.exchange import (
     TIMEOUT_SECONDS,
     UNAUTHORIZED,
@@ -39,7 +39,7 @@ class AccountLookup:
         account = account_at(self._settings.auth_account_field, profile)
         if account is None:
             self._make_sure_it_refuses_strangers()
-        return Identity(account, expires_at=None)
+        return Identity(account, expires_at=None, trusted=is_trusted(profile, self._settings))
 
     def _profile(self, token: str) -> Claims | None:
         reply = self._ask(token)

@@ -1,4 +1,4 @@
-"""Judges what the Auth API says about a token. Introspection replies and JWTs use the same names."""
+"""Judges a token's claims. Introspection replies and JWTs use the same names."""
 
 import json
 import re
@@ -19,42 +19,55 @@ KIND_CLAIMS = ("token_type", "token_use", "token_usage", "tokenName", "typ", "ty
 _OTHER_KIND = re.compile(
     r"refresh|(?<![a-z])(id|offline|logout|secevent|introspection|authorization.?code)(token)?(?![a-z])", re.IGNORECASE
 )
+# JSON can spell half a character, which nothing can store.
+_SURROGATE = re.compile(r"[\ud800-\udfff]")
 
 
 def identity_from(claims: Claims, settings: AuthParameters, now: float) -> Identity | None:
     """None unless the claims are of a bearer's access token that is live and meant for us."""
-    flaw = _wrong_kind(claims) or _wrong_time(claims, now) or _not_for_us(claims, settings)
-    if not _passes(claims, settings, flaw):
+    flaw = _wrong_kind(claims) or wrong_time(claims, now) or _not_for_us(claims, settings)
+    if not passes(claims, settings, flaw):
         return None
-    return Identity(account_at(settings.auth_account_field, claims), claims.get("exp"))
+    return Identity(
+        account_at(settings.auth_account_field, claims), claims.get("exp"), trusted=is_trusted(claims, settings)
+    )
 
 
 def account_at(path: str, claims: Claims) -> str | None:
     value = _claim_at(path, claims)
-    if isinstance(value, str | int) and not isinstance(value, bool):
+    if isinstance(value, str | int) and not isinstance(value, bool) and not _SURROGATE.search(str(value)):
         return str(value) or None
     return None
 
 
 def profile_passes(profile: Claims, settings: AuthParameters) -> bool:
     """For a reply about the user, whose `type`, times and issuer may be the user's and not the token's."""
-    return _passes(profile, settings, _wrong_kind({**profile, "type": None}))
+    return passes(profile, settings, _wrong_kind({**profile, "type": None}))
 
 
 def names_another_kind(kind: object) -> bool:
     return isinstance(kind, str) and bool(_OTHER_KIND.search(kind))
 
 
-def _passes(claims: Claims, settings: AuthParameters, flaw: Rejection | None) -> bool:
+def passes(claims: Claims, settings: AuthParameters, flaw: Rejection | None) -> bool:
     if flaw:
         flaw.note()
         return False
     for name, wanted in settings.required_claims:
-        value = _claim_at(name, claims)
-        if value in (None, "", [], {}) or (wanted and wanted not in _spellings(value)):
+        if not _has(claims, name, wanted):
             Rejection.REQUIRED_CLAIM.note(name)
             return False
     return True
+
+
+def is_trusted(claims: Claims, settings: AuthParameters) -> bool:
+    marks = settings.trusted_claims
+    return bool(marks) and all(_has(claims, name, wanted) for name, wanted in marks)
+
+
+def _has(claims: Claims, name: str, wanted: str) -> bool:
+    value = _claim_at(name, claims)
+    return value not in (None, "", [], {}) and (not wanted or wanted in _spellings(value))
 
 
 def _claim_at(path: str, claims: Claims) -> object:
@@ -83,7 +96,7 @@ def _wrong_kind(claims: Claims) -> Rejection | None:
     return None
 
 
-def _wrong_time(claims: Claims, now: float) -> Rejection | None:
+def wrong_time(claims: Claims, now: float) -> Rejection | None:
     starts, ends = claims.get("nbf"), claims.get("exp")
     if not (starts is None or (_is_time(starts) and starts <= now + CLOCK_SKEW_SECONDS)):
         return Rejection.NOT_YET_VALID

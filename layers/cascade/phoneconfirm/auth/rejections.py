@@ -13,6 +13,8 @@ class Rejection(StrEnum):
     UNKNOWN_KEY = "unknown_key"
     SIGNATURE = "signature"
     NO_EXPIRY = "no_expiry"
+    LIVES_TOO_LONG = "lives_too_long"
+    BAD_CLAIM = "bad_claim"
     NOT_AN_ACCESS_TOKEN = "not_an_access_token"
     BOUND_TO_A_KEY = "bound_to_a_key"
     EXPIRED = "expired"
@@ -23,5 +25,5 @@ class Rejection(StrEnum):
     BACKEND_KEY = "backend_key"
 
     def note(self, claim: str | None = None) -> None:
-        """`claim` is a name from the settings, never anything that the token holds."""
+        """`claim` is a name of ours or from the settings, never anything that the token holds."""
         trace.note(rejected=self, **({"claim": claim} if claim else {}))

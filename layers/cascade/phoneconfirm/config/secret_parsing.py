@@ -74,9 +74,8 @@ def parse(text: str, model: type[Content], registry: "Registry | None" = None) -
         content = model.model_validate(usable)
     except ValidationError as error:
         raise BadSecret(model, "; ".join([*(problem.text for problem in problems), describe(error)])) from None
-    if isinstance(content, KeySecret) and len(content.keys) == 1 and getattr(content, name := content.previous_field):
-        rule = f"must be empty, or an earlier key of {content.shortest} characters or more"
-        problems.append(Problem(name, f"{name} is ignored: it {rule}"))
+    if isinstance(content, KeySecret):
+        problems += _unused_keys(content)
     return Parsed(content, problems, written.keys() - known)
 
 
@@ -115,6 +114,17 @@ def _problems_of_names(written: JsonObject, known: list[str]) -> Iterator[Proble
     for spelled, _ in written.pairs:
         if (name := visible(spelled)) != spelled and name in known:
             yield Problem(name, f"the name {name} has a space or an invisible character: retype it", is_loss=False)
+
+
+def _unused_keys(secret: KeySecret) -> Iterator[Problem]:
+    enough = f"{secret.shortest} characters or more"
+    if not secret.keys and getattr(secret, name := secret.key_field):
+        yield Problem(name, f"{name} is ignored: it must have {enough}")
+    if len(secret.keys) < 2 and getattr(secret, name := secret.previous_field):
+        rule = (
+            f"must be empty, or an earlier key of {enough}" if secret.keys else f"needs a {secret.key_field} beside it"
+        )
+        yield Problem(name, f"{name} is ignored: it {rule}")
 
 
 def _usable(name: str, value: object, model: type[Secret], problems: list[Problem]) -> object:

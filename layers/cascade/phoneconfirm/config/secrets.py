@@ -65,13 +65,6 @@ class ProvidersSecret(Secret):
         return list(dict.fromkeys([*(registry or BUILT_IN).secret_fields, *cls.model_fields]))
 
 
-class AuthSecret(Secret):
-    """How the service introduces itself for introspection. Empty where the Auth API asks for nothing."""
-
-    auth_client_id: str = ""
-    auth_client_secret: str = ""
-
-
 class KeySecret(Secret):
     """A key of our own, and during a rotation the one before it."""
 
@@ -85,6 +78,24 @@ class KeySecret(Secret):
         """A previous key too short to have been a key, such as "none", is no key."""
         both = (getattr(self, self.key_field), getattr(self, self.previous_field))
         return tuple(key for key in both if len(key) >= self.shortest)
+
+
+class AuthSecret(KeySecret):
+    """How the service introduces itself for introspection, and the key of the backend's tokens. Either may be empty."""
+
+    is_pasted = True
+    key_field = "token_key"
+    previous_field = "previous_token_key"
+    shortest = 32
+
+    auth_client_id: str = ""
+    auth_client_secret: str = ""
+    token_key: str = ""
+    previous_token_key: str = ""
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        return super().keys if len(self.token_key) >= self.shortest else ()
 
 
 class HashSecret(KeySecret):

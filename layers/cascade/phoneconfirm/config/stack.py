@@ -6,6 +6,8 @@ from pydantic import BeforeValidator, Field
 
 from phoneconfirm.config.kinds import Group, Positive, matching
 
+_NETWORK = r"[0-9]{1,3}(\.[0-9]{1,3}){3}/([1-9]|[12][0-9]|3[0-2])"
+
 
 class Gateway(Group):
     domain_name: str = Field(
@@ -19,6 +21,16 @@ class Gateway(Group):
     waf: bool = Field(False, description="Whether a web ACL stands before the API.")
     waf_calls_per_ip: int = Field(
         10000, ge=10, description="The calls from one address in five minutes past which the web ACL blocks it."
+    )
+    waf_backend_addresses: Annotated[
+        str,
+        matching(
+            rf"^({_NETWORK}(,{_NETWORK})*)?$",
+            "must list IPv4 networks such as 203.0.113.10/32, with commas and no spaces between",
+            is_list=True,
+        ),
+    ] = Field(
+        "", description="Your backend's networks, such as `203.0.113.10/32`, whose calls the web ACL never blocks."
     )
 
 
