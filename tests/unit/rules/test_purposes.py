@@ -1,7 +1,12 @@
 """Purposes, longer codes, and ConfirmedSendsPerDay."""
 
+import json
+from types import SimpleNamespace
+
 import pytest
 
+from phoneconfirm.api.answering import checking_codes, verifying
+from phoneconfirm.api.incoming import Grant
 from phoneconfirm.config.kinds import SettingsError
 from phoneconfirm.rules import views
 from phoneconfirm.rules.answers import DeliveryFailed, Error, ManyRequests, Started, Unfit
@@ -98,3 +103,18 @@ def test_the_holders_confirmation_frees_none_of_a_strangers_sends_and_not_their_
 
     answers = [cascade.clock.sleep(61) or stranger.start() for _ in range(2)]
     assert list(map(type, answers)) == [Started, DeliveryFailed]
+
+
+@pytest.mark.parametrize("method", [verifying, checking_codes])
+def test_a_token_for_one_number_is_told_nothing_of_the_same_accounts_other_number(method):
+    cascade = Cascade(Channels="sms")
+    user = cascade.user()
+    user.start()
+    user.check(user.code)
+    body = json.dumps({"request_id": user.request_id, "code": user.code}).encode()
+
+    def is_refused(phone):
+        call = SimpleNamespace(granted=Grant(user.caller.owner, None, phone=phone), body=body)
+        return isinstance(method(cascade.core)(call), Unfit)
+
+    assert [is_refused(phone) for phone in (None, PHONE, "79990001133")] == [False, False, True]

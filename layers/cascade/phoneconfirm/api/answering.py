@@ -45,7 +45,7 @@ def verifying(core: Core) -> Method:
 
     def answer(call: Incoming) -> Answer:
         grant, body = _granted(call, purposes), VerifyBody.parse(call.body)
-        return verify(requests, clock, grant.owner, body.request_id, grant.purpose)
+        return verify(requests, clock, grant.owner, body.request_id, grant.purpose, grant.phone)
 
     return answer
 

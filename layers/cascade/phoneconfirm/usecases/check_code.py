@@ -13,13 +13,10 @@ from phoneconfirm.usecases.context import Context, Deadline
 def check_code(
     context: Context, owner: str, request_id: str, code: str, purpose: str | None = None, phone: str | None = None
 ) -> Ok | Error | Unfit:
-    """`phone` is the only number that the caller may confirm, if there is one."""
     deadline = Deadline(context)
-    request = records.find_own(context.requests, context.clock, owner, request_id, purpose)
-    if isinstance(request, Error):
+    request = records.find_own(context.requests, context.clock, owner, request_id, purpose, phone)
+    if not isinstance(request, Request):
         return request
-    if phone not in (None, request.phone):
-        return Unfit("request_id is for another number than the token is")
     if len(code) != request.code_digits:
         return Unfit(f"code must be {request.code_digits} digits")
 

@@ -7,7 +7,7 @@ from typing import TypeVar
 from phoneconfirm import trace
 from phoneconfirm.ports import Clock, Record, Store, Unavailable
 from phoneconfirm.rules import views
-from phoneconfirm.rules.answers import Error
+from phoneconfirm.rules.answers import Error, Unfit
 from phoneconfirm.rules.request import Request
 from phoneconfirm.rules.typed_input import parse_request_id
 from phoneconfirm.trace import Metric
@@ -28,9 +28,18 @@ def find(requests: Store[Request], typed_id: str) -> Request | None:
 
 
 def find_own(
-    requests: Store[Request], clock: Clock, owner: str, typed_id: str, purpose: str | None = None
-) -> Request | Error:
-    return views.visible_to(owner, find(requests, typed_id), clock.time(), purpose)
+    requests: Store[Request],
+    clock: Clock,
+    owner: str,
+    typed_id: str,
+    purpose: str | None = None,
+    phone: str | None = None,
+) -> Request | Error | Unfit:
+    """`phone` is the only number that the caller may confirm, if there is one."""
+    request = views.visible_to(owner, find(requests, typed_id), clock.time(), purpose)
+    if isinstance(request, Request) and phone not in (None, request.phone):
+        return Unfit("request_id is for another number than the token is")
+    return request
 
 
 def decide(

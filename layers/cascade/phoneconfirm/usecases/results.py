@@ -3,16 +3,21 @@
 from phoneconfirm.keyring import digest
 from phoneconfirm.ports import Clock, Store
 from phoneconfirm.rules import transitions, views
-from phoneconfirm.rules.answers import Error, Proof, Status
+from phoneconfirm.rules.answers import Error, Proof, Status, Unfit
 from phoneconfirm.rules.request import Request
 from phoneconfirm.usecases import records
 
 
 def verify(
-    requests: Store[Request], clock: Clock, owner: str, request_id: str, purpose: str | None = None
-) -> Status | Error:
-    request = records.find_own(requests, clock, owner, request_id, purpose)
-    return request if isinstance(request, Error) else views.status(request, clock.time())
+    requests: Store[Request],
+    clock: Clock,
+    owner: str,
+    request_id: str,
+    purpose: str | None = None,
+    phone: str | None = None,
+) -> Status | Error | Unfit:
+    request = records.find_own(requests, clock, owner, request_id, purpose, phone)
+    return views.status(request, clock.time()) if isinstance(request, Request) else request
 
 
 def redeem(
