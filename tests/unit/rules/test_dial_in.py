@@ -140,3 +140,28 @@ def test_a_check_that_nobody_rang_costs_nothing_in_the_report():
     users[0].rings()
     cascade.wait(10)
     assert [(row.sent, row.confirmed, row.roubles) for row in cascade.report().route_totals] == [(3, 1, 0.8)]
+
+
+@pytest.mark.parametrize("fault", [None, "lose-answer"])
+@pytest.mark.parametrize(("wrong_codes", "is_confirmed"), [(1, True), (2, False)])
+def test_the_one_code_keeps_its_attempts_until_the_app_is_told_of_the_check(fault, wrong_codes, is_confirmed):
+    cascade = Cascade(Channels="sms,dial-in", CodeLifeSeconds=600)
+    cascade.fault(fault, DIAL_IN)
+    user = cascade.user(**KNOWS)
+    user.start()
+    user.check(user.wrong_code)
+    cascade.wait(100)
+    for _ in range(wrong_codes):
+        user.check(user.wrong_code)
+    user.check(user.code)
+    assert (len(cascade.checks), user.request.confirmation is not None) == (1, is_confirmed)
+
+
+def test_an_older_app_that_resumes_what_a_call_has_confirmed_is_not_told_of_it():
+    cascade = Cascade(Channels="dial-in,sms")
+    user = cascade.user(**KNOWS)
+    user.start()
+    user.rings()
+    cascade.wait(10)
+    answer = cascade.user().start(resume=True)
+    assert (answer.request_id, answer.type, answer.dial) == (user.request_id, "sms", None)

@@ -87,7 +87,7 @@ def _resume_or_start(context: Context, caller: Caller, phone: str, deadline: Dea
     # The call that came first may be this one's twin.
     _, twin = resuming.newest_request(context, caller.owner, phone, caller.purpose)
     if twin and (newest is None or twin.id != newest.id):
-        twin, answer = resuming.resume(context, twin, deadline)
+        twin, answer = resuming.resume(context, _as_accepted_now(context, caller, twin), deadline)
         if answer:
             return _Outcome(answer, twin)
     return _Outcome(DeliveryFailed(twin.id), twin) if twin and twin.stranded_at and caller.wants_details else outcome
@@ -125,9 +125,9 @@ def _accepted(context: Context, caller: Caller) -> tuple[Channel, ...]:
 
 def _as_accepted_now(context: Context, caller: Caller, request: Request) -> Request:
     """One account may use several apps, and the service goes by the last that has called."""
-    accepts, now = _accepted(context, caller), context.clock.time()
+    accepts = _accepted(context, caller)
     return records.change(
-        context.requests, request, lambda latest: replace(latest, accepts=accepts) if latest.is_pending(now) else latest
+        context.requests, request, lambda latest: latest if latest.erased else replace(latest, accepts=accepts)
     )
 
 

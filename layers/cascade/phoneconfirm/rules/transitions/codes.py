@@ -43,7 +43,7 @@ def send_to_judge(request: Request, now: float) -> Send | Ok | Error:
         return Error.EXPIRED
     if request.confirmation:
         return Ok()
-    send = request.current if _one_code_lives(request, now) else views.open_send(request, now)
+    send = _newest_for_app(request) if _one_code_lives(request, now) else views.open_send(request, now)
     if send is None:
         return Error.VERIFY_EXPIRED
     if send.is_free:
@@ -118,6 +118,12 @@ def _one_code_lives(request: Request, now: float) -> bool:
         return False
     _, newest = request.coded_messages[0]
     return now < newest.sent_at + request.one_code.life_seconds
+
+
+def _newest_for_app(request: Request) -> Send | None:
+    """A free send has no attempts. Until the app is told of it, the user is still typing the code from before."""
+    sends = (send for send in reversed(request.sends) if send.message.state is not State.REFUSED)
+    return next((send for send in sends if send.told or not send.is_free), None)
 
 
 def _our_code(request: Request, send: Send, now: float) -> _Code | None:
