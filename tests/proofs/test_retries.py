@@ -6,7 +6,7 @@ import pytest
 
 from phoneconfirm.ports import Unavailable
 from phoneconfirm.rules.answers import ManyRequests, Started
-from tests.kit.cascade import CALL, PUSH
+from tests.kit.cascade import CALL, PUSH, SMS
 from tests.proofs.stage import Stage
 
 
@@ -77,3 +77,42 @@ def test_a_send_whose_timer_ends_the_call_is_taken_back_whole():
             assert stage.run(call()).type == channel
             stage.clock.sleep(61)
         assert stage.fakes.sent == [PUSH, CALL]
+
+
+@pytest.mark.parametrize("limit", ["RequestsPerAccountPerDay", "RequestsPerIpPerHour", "SendsPerHour"])
+def test_calls_that_failed_use_up_no_quota(limit):
+    with closing(Stage(**{limit: 1})) as stage:
+        lock(stage, "requests.save")
+        assert stage.run(stage.start()) is None
+        unlock(stage, 10)
+
+        assert isinstance(stage.run(stage.start()), Started)
+
+
+def test_a_call_that_has_waited_for_a_slow_provider_is_not_taken_for_one_that_failed():
+    with closing(Stage(Channels="call,sms")) as stage:
+        stage.fakes.fault("refuse", CALL)
+        first = stage.start()
+        stage.run_to(first, f"after {CALL}.send")
+        stage.clock.sleep(4)
+        stage.run_to(first, "after requests.save")
+        stage.run(stage.start(resume=True))
+
+        assert (stage.run(first).type, stage.fakes.sent) == ("sms", [SMS])
+
+
+@pytest.mark.parametrize("moment", [None, f"before {CALL}.send"], ids=["resumed", "sending"])
+def test_a_slow_call_whose_retry_took_its_place_says_only_to_wait(moment):
+    with closing(Stage()) as stage:
+        stage.run(stage.start())
+        (case,) = stage.cases
+        stage.clock.sleep(61)
+        slow = stage.next_channel(case)
+        stage.run_to(slow, "after requests.save")
+        stage.clock.sleep(4)
+        if moment:
+            stage.run_to(stage.next_channel(case), moment)
+        else:
+            stage.run(stage.next_channel(case, resume=True))
+
+        assert isinstance(stage.run(slow), ManyRequests)

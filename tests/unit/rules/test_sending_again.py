@@ -3,7 +3,7 @@
 import pytest
 
 from phoneconfirm.config.kinds import SettingsError
-from phoneconfirm.rules.answers import DeliveryFailed, Started
+from phoneconfirm.rules.answers import DeliveryFailed, ManyRequests, Started
 from tests.kit.cascade import CALL, PUSH, SMS, SMSC, Cascade
 from tests.kit.routed import Routed
 
@@ -105,3 +105,16 @@ def test_only_details_resume_a_request_that_was_stranded_at_once(accepts, answer
     user = cascade.user(accepts=accepts)
     user.start()
     assert type(user.start(resume=True)).__name__ == answer
+
+
+@pytest.mark.parametrize(("providers", "sent"), [("smsru", [SMS]), ("smsru,smsc", [SMS, SMSC])])
+def test_a_provider_whose_answer_was_lost_is_not_paid_again_before_the_wait_is_over(providers, sent):
+    cascade = Cascade(Channels="sms,sms,sms", SmsProviders=providers)
+    cascade.fault("lose-answer", SMS, SMSC)
+    user = cascade.user()
+    user.start()
+    cascade.wait(50)
+    assert (cascade.sent, user.verify().status, type(user.next_channel())) == (sent, "unconfirmed", ManyRequests)
+
+    cascade.wait(11)
+    assert (user.next_channel().type, cascade.sent) == ("sms", [*sent, SMS])

@@ -140,6 +140,11 @@ class Policy:
         by_channel = {route.channel: iter([it for it in waiting if it.channel is route.channel]) for route in waiting}
         return [next(by_channel[route.channel]) for route in left.values()]
 
+    def goes_past_doubt(self, request: Request) -> bool:
+        """Whether a message that may still arrive is followed at once. Through its own provider, that is a repeat."""
+        doubted = {send.message.provider for send in request.sends if send.in_doubt}
+        return any(route.provider not in doubted for route in self.routes_left(request)[:1])
+
     def route_of(self, send: Send) -> Route:
         """One whose provider has been removed can't be asked about, and nothing follows it."""
         provider = send.message.provider

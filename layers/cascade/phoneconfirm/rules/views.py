@@ -66,9 +66,10 @@ def started(request: Request, policy: Policy, now: float) -> Started:
 
 def sent(request: Request, lease: Lease, limit: Limit | None, policy: Policy, now: float) -> ConfirmAnswer:
     """The answer to a `confirm` that has tried to start a channel, and may have met a limit."""
-    if request.confirmation or request.sent_under(lease):
+    if request.confirmation or (request.sent_under(lease) and not request.lease):
         return started(request, policy, now) if now < request.expires_at else Error.EXPIRED
-    if request.lease or (request.erased and not request.sends):
+    was_cut_short = limit is None and now < request.expires_at and policy.routes_left(request)
+    if request.lease or was_cut_short or (request.erased and not request.sends):
         return ManyRequests(policy.resend_seconds)  # this call was so slow that another has taken its place
     return stopped(request, limit, policy) if now < request.expires_at else Error.EXPIRED
 

@@ -36,6 +36,7 @@ class Permit:
 
     ticket: str
     quotas: Sequence[Quota]
+    caller_quotas: Sequence[Quota] = ()  # which a new request keeps, unless its call fails
     ledger: Ledger | None = None
     spent_at: float = 0
     confirm_called_at: float = 0
@@ -70,7 +71,7 @@ def for_new_request(context: Context, request: Request, ledger: Ledger | None = 
     permit = _take_either(routes, partial(_take, context, request, spend, now, ticket, quotas, ledger))
     if isinstance(permit, Permit):
         # The request has started even if every provider refuses, so a refund does not lift the wait.
-        return replace(permit, confirm_called_at=now)
+        return replace(permit, confirm_called_at=now, caller_quotas=quotas)
     # A number that can get no send still gets a request, for support, and the caller's quotas bound those.
     over_quota = _take_quotas(context, quotas, ticket, now) if permit.limit.strands else None
     return _refused(over_quota or permit)

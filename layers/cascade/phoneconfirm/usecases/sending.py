@@ -26,6 +26,8 @@ def send(
     """Tries the job's routes in turn until a provider takes one. Also returns the limit that stopped it, if one did."""
     lease, policy, now = request.held_lease, context.policy, context.clock.time
     while request.lease == lease and (routes := transitions.routes_for(job, request, policy, now())):
+        if request.sent_under(lease) and not policy.goes_past_doubt(request):
+            break
         if isinstance(permit, Permit) and not permit.route_among(routes):
             allowances.give_back(context, permit)
             permit = None
@@ -82,8 +84,11 @@ def _try_route(
             start_timer(context, request, draft.step, schedule.seconds_to_first_wake(route, policy))
     except Exception:
         with suppress(Unavailable):
+            # The number's send comes back only once the message is surely not stored, since one that is allows guesses.
             request = records.change(context.requests, request, lambda latest: transitions.abandon(latest, lease))
-            allowances.give_back(context, permit, with_wait=request.current is None)
+            allowances.give_back(context, replace(permit, quotas=()), with_wait=request.current is None)
+        with suppress(Unavailable):
+            allowances.give_back(context, replace(permit, quotas=[*permit.caller_quotas, *permit.quotas], ledger=None))
         raise
     if not begun:
         return request, None

@@ -87,4 +87,4 @@ def _no_new_channel_before(request: Request, send: Send, policy: Policy, now: fl
 
 
 def _is_better_left(request: Request, send: Send, policy: Policy) -> bool:
-    return send.in_doubt and bool(policy.routes_left(request))
+    return send.in_doubt and policy.goes_past_doubt(request)

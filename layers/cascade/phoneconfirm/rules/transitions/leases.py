@@ -28,8 +28,9 @@ def take_lease(request: Request, now: float, *, by_service: bool) -> Request:
 
 
 def is_idle(request: Request) -> bool:
-    """No message is on its way, so the lease can be taken from its holder, whose next write then fails."""
-    return not any(send.is_in_flight for send in request.sends)
+    """The lease's holder has begun no message, so the lease can be taken from it, and its next write then fails."""
+    has_begun = request.sends[request.held_lease.first_step :]
+    return not (has_begun or any(send.is_in_flight for send in request.sends))
 
 
 def may_send(request: Request, lease: Lease, now: float) -> bool:

@@ -33,7 +33,8 @@ def job_due(request: Request, policy: Policy, now: float) -> Job | None:
     # The last look at a push comes just after its window. Any later, and the user has probably gone.
     if send and needs_fallback(send, policy, now) and now < send.window_ends_at + policy.poll_seconds:
         return Job.SEND_FALLBACK
-    spent = send is None or send.is_spent or (policy.escalate_on_timeout and not send.is_open(now))
+    gives_way = send is not None and send.in_doubt and policy.goes_past_doubt(request)
+    spent = send is None or send.failed or gives_way or (policy.escalate_on_timeout and not send.is_open(now))
     return Job.SEND_NEXT_CHANNEL if spent and policy.routes_left(request) else None
 
 
