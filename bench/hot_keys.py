@@ -17,7 +17,7 @@ RATE = 1000
 SENDS_PER_HOUR, PROCESSES, STREAM_SHARDS = 5_000_000, 2000, 32
 
 _ONE_PERSONS = {"request", "ledger", "count#account", "count#address", "count#claim"}
-_BY_THE_BATCH = {"outcomes", "watch", "routing"}
+_BY_THE_BATCH = {"outcomes", "watch", "routing", "guard", "score"}
 
 
 def hot_keys(journeys: Mapping[str, Any]) -> dict[str, Any]:

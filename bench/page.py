@@ -29,7 +29,7 @@ SIMULATED = {
 }
 KEYS = {
     "ceiling": "The item that counts `SendsPerHour`",
-    "outcomes": "An item of the outcomes or of routing",
+    "outcomes": "An item of the outcomes, of routing or of the guard",
     "stranded": "A key of the index of stranded requests",
     "one_person": "One person's request, number, account or address",
 }
