@@ -324,6 +324,7 @@ Resources:
               ["PhoneConfirm", "Refusals", "Stack", "${Stack}", "Limit", "open-check"],
               ["PhoneConfirm", "Refusals", "Stack", "${Stack}", "Limit", "blocked-number"],
               ["PhoneConfirm", "Refusals", "Stack", "${Stack}", "Limit", "blocked-account"],
+              ["PhoneConfirm", "Refusals", "Stack", "${Stack}", "Limit", "blocked-network"],
               ["PhoneConfirm", "Refusals", "Stack", "${Stack}", "Limit", "newer-request"]]}},
           {"type": "metric", "width": 12, "height": 6, "properties": {
             "title": "Wrong codes", "region": "${AWS::Region}", "stat": "Sum",

@@ -35,7 +35,7 @@ def advice(case: Case, dossier: Dossier) -> list[str]:
     if case.newer and case.newer.status == "confirmed":
         return ["got_in"]
     found = ["newer"] if case.newer else []
-    if dossier.block or case.account in dossier.account_blocks:
+    if dossier.block or dossier.network_blocks or case.account in dossier.account_blocks:
         return [*found, "blocked"]
     if case.test:
         return [*found, "test"]

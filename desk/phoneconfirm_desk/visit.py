@@ -14,12 +14,13 @@ from cryptography.fernet import Fernet, InvalidToken
 
 from phoneconfirm.keyring import digest
 from phoneconfirm.rules import sessions
-from phoneconfirm.support.subjects import Account, Number, Subject
+from phoneconfirm.support.subjects import Account, Network, Number, Subject
 from phoneconfirm.usecases import records
 from phoneconfirm_desk import cookies
 from phoneconfirm_desk.backing import backing, now
 
 _COOKIE = "session"
+_KINDS: dict[type[Subject], str] = {Number: "n", Account: "a", Network: "w"}
 
 
 @dataclass(frozen=True)
@@ -37,12 +38,10 @@ class Visit:
         return hmac.compare_digest(digest(form_token), digest(self.form_token))
 
     def seal(self, subject: Subject) -> str:
-        return self._sealed(f"n{subject.phone}" if isinstance(subject, Number) else f"a{subject.name}")
+        return self._sealed(_KINDS[type(subject)] + (subject.phone if isinstance(subject, Number) else subject.name))
 
     def unseal(self, sealed: str) -> Subject | None:
-        if phone := self._opened("n", sealed):
-            return Number(phone)
-        return Account(name) if (name := self._opened("a", sealed)) else None
+        return next((kind(text) for kind, mark in _KINDS.items() if (text := self._opened(mark, sealed))), None)
 
     def seal_operator(self, name: str) -> str:
         return self._sealed(f"o{name}")

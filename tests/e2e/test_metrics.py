@@ -10,7 +10,7 @@ import pytest
 from phoneconfirm.rules import transitions
 from phoneconfirm.rules.request import Signature
 from phoneconfirm.support import blocking
-from phoneconfirm.support.subjects import Account, Number
+from phoneconfirm.support.subjects import Account, Number, parse_network
 from phoneconfirm.usecases import records
 from phoneconfirm_tools import target
 from phoneconfirm_tools.local.stack import LocalStack
@@ -79,6 +79,8 @@ def be_blocked(stack):
     for subject in (Number(apps[0].phone), Account(apps[1].account)):
         blocking.block(desk, subject, None, "operator", "Abuse")
     assert [app.start()["error"] for app in apps] == ["delivery_failed", "many_requests"]
+    blocking.block(desk, parse_network(desk.request(apps[0].request_id).address), None, "operator", "Abuse")
+    eventually(lambda: apps[0].start()["error"] == "many_requests")
 
 
 def call_with_the_auth_api_down(stack):
@@ -89,7 +91,7 @@ TRAFFIC = [
     (call_with_the_auth_api_down, {"AuthUrl": "http://127.0.0.1:1"}, "AuthFailures"),
     (use_every_channel_and_provider, {"SmsProviders": "smsru,smsc"}, "TestConfirmations"),
     (buy_one_push, {"Routing": "healthy", "ListPrices": "smsaero-push=4.5"}, "RoutesMoved"),
-    (be_blocked, {}, "blocked-account"),
+    (be_blocked, {"PollSeconds": 1}, "blocked-network"),
     (use_up_a_number, {"ResendSeconds": 1, "SendsPerNumberPerDay": 2}, "newer-request"),
     (use_up_a_share, {"ResendSeconds": 1, "SendsPerCallerPerNumber": 1}, '"caller"'),
     (use_up_a_quota_with_no_workflow, {"RequestsPerAccountPerDay": 1}, '"account"'),

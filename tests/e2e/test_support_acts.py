@@ -42,7 +42,7 @@ def gets(app, **fields):
 def test_a_number_is_blocked_and_unblocked(stack, support):
     app = App(stack, push="refuse")
     blocked = support("block", "8", app.phone[1:], *WHY, "--json").json
-    assert blocked == {"phone": f"+{app.phone}", "account": None, "until": None}
+    assert blocked == {"phone": f"+{app.phone}", "account": None, "until": None, "network": None}
     gets(app, error="delivery_failed")
     assert re.search(
         "blocked by support until lifted.*support had blocked the number", support("show", app.phone).out, re.S
@@ -132,6 +132,19 @@ def test_what_may_be_a_mistake_is_warned_of_and_can_be_found_and_lifted(stack, s
     listed = support("blocks").out
     assert (app.account in listed, "nobody" in listed) == (True, False)
     assert "Nothing was erased" in support("erase", App(stack).phone, "--yes", *WHY).out
+
+
+def test_the_network_of_a_requests_address_is_blocked_and_unblocked(stack, support):
+    (app := App(stack, push="refuse")).start()
+    network = support("show", app.phone, "--json").json["requests"][0]["address"] + "/24"
+    name = support("block", "--network", network, "--for", "30m", *WHY, "--json").json["network"]
+    try:
+        eventually(lambda: app.start().get("timeout", 0) > 60)
+        assert name in support("show", app.phone).out
+    finally:
+        support("unblock", "--network", network, *WHY)
+    assert len(support("audit", "--network", network, "--json").json["entries"]) == 2
+    gets(app, result="ok")
 
 
 def test_a_request_is_confirmed_by_its_reference(stack, support):

@@ -115,7 +115,7 @@ def test_a_provider_added_after_the_others_refused_does_not_change_the_story():
     assert desk.stranded(10).requests[0].summary == "every provider refused"
 
 
-def test_no_code_hash_or_address_is_shown():
+def test_no_hash_is_shown():
     cascade = Cascade()
     user = cascade.user()
     user.caller = dataclasses.replace(user.caller, owner="token:hash-of-the-token")
@@ -123,7 +123,7 @@ def test_no_code_hash_or_address_is_shown():
     cascade.wait(900)
     request, shown = user.request, repr(desk_for(user).look_up(PHONE))
     hashes = [message.code_hash for send in request.sends for message in send.messages if message.code_hash]
-    hidden = [*hashes, request.sends[0].callback_hash, request.number_key, request.address, "hash-of-the-token"]
+    hidden = [*hashes, request.sends[0].callback_hash, request.number_key, "hash-of-the-token"]
     assert len(hashes) == 3
     assert not [text for text in hidden if text in shown]
 

@@ -23,7 +23,7 @@ ON_A_PAGE = 50
 IN_A_FILE = 5000  # a function's answer may not pass 6 MB
 MAX_NAME_LENGTH = 200
 ACTS: dict[str, Collection[Act]] = {"changes": CHANGES, "all": (), **{act: [act] for act in Act}}
-_COLUMNS = ("when_moscow", "who", "what", "number_tag", "account", "request_id", "blocked_until", "why")
+_COLUMNS = ("when_moscow", "who", "what", "number_tag", "account", "network", "request_id", "blocked_until", "why")
 
 routes = flask.Blueprint("history", __name__)
 
@@ -69,7 +69,12 @@ def narrow(sealed: str | None = None) -> ResponseReturnValue:
 
 def _rows(history: History) -> Iterator[list[str]]:
     for deed in history.entries:
-        about = (deed.number_tag and f"#{deed.number_tag}", deed.account and typed(deed.account), deed.request_id)
+        about = (
+            deed.number_tag and f"#{deed.number_tag}",
+            deed.account and typed(deed.account),
+            deed.network,
+            deed.request_id,
+        )
         who_and_what = (_time(deed.at), deed.operator, say(f"deed.{deed.act}"))
         yield [*who_and_what, *(each or "" for each in about), _time(deed.until), typed(deed.reason)]
     if history.more:

@@ -5,8 +5,9 @@ from uuid import UUID
 import flask
 from flask.typing import ResponseReturnValue
 
+from phoneconfirm.rules.request import Request
 from phoneconfirm.support.refusals import Refused
-from phoneconfirm.support.subjects import Account, Number
+from phoneconfirm.support.subjects import Account, Number, looks_like_network, networks_around, parse_network
 from phoneconfirm_desk import changes
 from phoneconfirm_desk.advice import advice
 from phoneconfirm_desk.backing import desk
@@ -32,11 +33,12 @@ def search() -> ResponseReturnValue:
     """What is searched for comes in the body alone, so that no number goes into an address."""
     if flask.request.method != "POST":
         return flask.render_template("search.html")
+    typed = flask.request.form.get("typed", "")
     try:
-        found = desk().find(flask.request.form.get("typed", ""))
+        found = parse_network(typed) if looks_like_network(typed) else desk().find(typed)
     except Refused as refused:
         return flask.render_template("search.html", refused=refused), 422
-    address = address_of(found) if isinstance(found, Number) else flask.url_for(".show", request_id=found.id)
+    address = flask.url_for(".show", request_id=found.id) if isinstance(found, Request) else address_of(found)
     return flask.redirect(address, 303)
 
 
@@ -51,6 +53,7 @@ def show(request_id: UUID, refused: Refused | None = None) -> str:
         advice=advice(case, dossier),
         number_address=address_of(Number(dossier.phone.removeprefix("+"))),
         account_address=case.account and address_of(Account(case.account), case.request_id),
+        networks=networks_around(case.address or ""),
         refused=refused,
     )
 

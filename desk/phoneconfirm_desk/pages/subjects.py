@@ -1,4 +1,4 @@
-"""A number's page and an account's, where each is blocked and unblocked, and a number is erased."""
+"""The pages of a number, an account and a network, where each is blocked and unblocked, and a number is erased."""
 
 from functools import partial
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from phoneconfirm.rules.limits import HOUR
 from phoneconfirm.rules.request import DAY
 from phoneconfirm.support import blocking, erasing
 from phoneconfirm.support.refusals import Refused
-from phoneconfirm.support.subjects import Account, Number, Subject, parse_account
+from phoneconfirm.support.subjects import Account, Network, Number, Subject, parse_account
 from phoneconfirm_desk import changes
 from phoneconfirm_desk.backing import desk
 from phoneconfirm_desk.showing import PATIENCE_SECONDS, go_to, skipped
@@ -27,6 +27,11 @@ routes = flask.Blueprint("subjects", __name__)
 def address_of(subject: Subject, seen_in: str | None = None) -> str:
     """`seen_in` is the id of a request, which shows that an account is a real one."""
     return flask.url_for("subjects.show", sealed=visit().seal(subject), seen_in=seen_in)
+
+
+@routes.app_template_global()
+def network_address(name: str) -> str:
+    return address_of(Network(name))
 
 
 def unsealed(sealed: str) -> Subject:
@@ -51,6 +56,12 @@ def show(sealed: str, refused: Refused | None = None) -> str:
     if isinstance(subject, Account):
         block, signs = blocking.blocks_on(desk(), subject).get(subject), _signs_of(subject)
         return flask.render_template("account.html", account=subject.name, block=block, signs=signs, **shared)
+    if isinstance(subject, Network):
+        own, _, length = subject.name.partition("/")
+        around = blocking.blocks_around(desk(), [own])
+        wider = {name: block for name, block in around.items() if int(name.partition("/")[2]) < int(length)}
+        block = around.get(subject.name)
+        return flask.render_template("network.html", network=subject, block=block, wider=wider, **shared)
     dossier = desk().look_up(subject.phone, visit().operator, ON_A_PAGE, skipped())
     return flask.render_template("number.html", dossier=dossier, skip=skipped(), size=ON_A_PAGE, **shared)
 
@@ -72,6 +83,9 @@ def _change(subject: Subject, operator: str, reason: str) -> str:
             return "block_unknown" if isinstance(subject, Account) and not any(_signs_of(subject)) else "block"
         case "unblock", Account() as account:
             blocking.unblock_account(desk(), account, operator, reason)
+            return "unblock"
+        case "unblock", Network() as network:
+            blocking.lift_tagged(desk(), network.name, operator, reason)
             return "unblock"
         case "unblock", Number() as number:
             blocking.unblock_number(desk(), number, operator, reason)

@@ -2,6 +2,7 @@
 
 import html
 import re
+from dataclasses import replace
 from unittest.mock import patch
 
 import pytest
@@ -117,6 +118,19 @@ def test_the_blocks_in_force_are_listed_and_can_be_lifted_unnamed(app, cascade, 
     assert [block.made.account for block in blocking.in_force(cascade.desk, 9).blocks] == ["alpha"]
     assert cascade.trail.entries[-1].subject == cascade.trail.entries[-2].subject
     assert agent.go("/desk/blocks", "POST", **form(page, "unblock", reason="Again")).status_code == 422
+
+
+def test_a_requests_page_leads_to_its_network_which_is_blocked_there(cascade, agent):
+    user = cascade.user()
+    user.caller = replace(user.caller, address="203.0.113.7")
+    user.start()
+    page = agent.go(link(agent.search(user.request_id), "203.0.113.0/24"))
+    agent.go(agent.here, "POST", **form(page, "block"))
+    assert "203.0.113.0/24 : Blocked until" in text_of(agent.search(user.request_id))
+    assert "It lies within 203.0.113.0/24" in text_of(agent.search("203.0.113.9"))
+    page = agent.go(link(agent.go("/desk/blocks"), "203.0.113.0/24"))
+    assert "Not blocked" in agent.go(agent.here, "POST", **form(page, "unblock")).text
+    assert ("203.0.113" in repr(agent.addresses), agent.search("10.0.0.0/8").status_code) == (False, 422)
 
 
 def test_a_block_that_has_outlived_its_entry_is_listed_too(cascade, agent):

@@ -13,7 +13,7 @@ from phoneconfirm.support import auditing, blocking, erasing
 from phoneconfirm.support.auditing import Wanted
 from phoneconfirm.support.context import MOST_RECENT
 from phoneconfirm.support.reasons import MAX_LENGTH
-from phoneconfirm.support.subjects import Account
+from phoneconfirm.support.subjects import Account, Number
 from phoneconfirm_tools.commands.options import Excel, Json, Port, Profile, Region, Stack, find_target
 from phoneconfirm_tools.report.period import parse_bounds
 from phoneconfirm_tools.support import printing, printing_acts
@@ -30,6 +30,9 @@ MaybeNumberOrId = Annotated[
     list[str], typer.Argument(metavar="[NUMBER_OR_ID]", help=_NUMBER_OR_ID, default_factory=list, show_default=False)
 ]
 AccountId = Annotated[str | None, typer.Option(metavar="ID", help="An account, in place of a number.")]
+NetworkName = Annotated[
+    str | None, typer.Option(metavar="CIDR", help="An IP address, or such as 203.0.113.0/24, in place of a number.")
+]
 Reason = Annotated[
     str, typer.Option(metavar="TEXT", help=f"Why, in {MAX_LENGTH} characters at most. It is recorded with who you are.")
 ]
@@ -70,7 +73,7 @@ def show(
     target = find_target(stack, region, profile, port)
     with desk_of(target) as desk:
         dossier = desk.look_up(" ".join(number_or_id), target.operator(), limit, skip)
-        give(dossier, as_json, partial(printing.print_dossier, skip=skip))
+        give(dossier, as_json, partial(printing.print_dossier, skip=skip, registry=target.core().settings.registry))
 
 
 @support.command()
@@ -91,7 +94,9 @@ def confirm(
         operator = target.operator()
         case = desk.request_to_confirm(" ".join(number_or_id), operator)
         if not yes:
-            ask_first("confirm", "account", partial(printing.print_question, case=case, stack=target.title))
+            registry = target.core().settings.registry
+            question = partial(printing.print_question, case=case, stack=target.title, registry=registry)
+            ask_first("confirm", "account", question)
         give(desk.confirm(case.request_id, operator, reason), as_json, printing.print_confirmed)
 
 
@@ -108,12 +113,15 @@ def block(
     region: Region = None,
     profile: Profile = None,
     port: Port = None,
+    network: NetworkName = None,
 ) -> None:
-    """Have nothing sent to a number, or for an account."""
+    """Have nothing sent to a number, or for an account or a network."""
     reason, seconds = reason_of(reason), None if period is None else parse_period(period)
     target = find_target(stack, region, profile, port)
+    if network is not None and "DialInsPerHour" not in target.parameters:  # which came in the same release
+        raise UserError(f"{target.title} runs an earlier release, which would not heed a network's block")
     with desk_of(target) as desk:
-        subject = subject_of(desk, number_or_id, account)
+        subject = subject_of(desk, number_or_id, account, network)
         blocked = blocking.block(desk, subject, seconds, target.operator(), reason)
         give(blocked, as_json, partial(printing_acts.print_blocked, poll_seconds=desk.policy.poll_seconds))
         if isinstance(subject, Account) and not blocking.requests_today(desk, subject):
@@ -145,22 +153,26 @@ def unblock(
     port: Port = None,
     account: AccountId = None,
     tag: Annotated[str | None, typer.Option("--tag", metavar="TAG", help="A block, as `blocks` names it.")] = None,
+    network: NetworkName = None,
 ) -> None:
     """Lift a block, and give a number its day's allowance of sends back."""
     reason = reason_of(reason)
     target = find_target(stack, region, profile, port)
     with desk_of(target) as desk:
-        if tag is not None:
-            if number_or_id or account is not None:
-                raise UserError("Give --tag alone, with no number or account")
-            lifted = blocking.lift_tagged(desk, tag, target.operator(), reason, SEARCH_SECONDS)
-            give(lifted, as_json, printing_acts.print_lifted_tag)
-            return
-        subject, operator = subject_of(desk, number_or_id, account), target.operator()
+        if tag is not None and (number_or_id or account is not None or network is not None):
+            raise UserError("Give --tag alone, with no number, account or network")
+        subject, operator = subject_of(desk, number_or_id, account, network) if tag is None else tag, target.operator()
         if isinstance(subject, Account):
             give(blocking.unblock_account(desk, subject, operator, reason), as_json, printing_acts.print_lifted)
-        else:
+        elif isinstance(subject, Number):
             give(blocking.unblock_number(desk, subject, operator, reason), as_json, printing.print_unblocked)
+        else:
+            named = subject if isinstance(subject, str) else subject.name
+            give(
+                blocking.lift_tagged(desk, named, operator, reason, SEARCH_SECONDS),
+                as_json,
+                printing_acts.print_lifted_tag,
+            )
 
 
 @support.command()
@@ -203,6 +215,7 @@ def audit(
     act: Annotated[list[Act] | None, typer.Option(help="Only this act. It can be given again.")] = None,
     since: When = None,
     until: When = None,
+    network: NetworkName = None,
 ) -> None:
     """Show who did what, newest first: everything, or about one number or account."""
     if as_json and (as_csv or excel):
@@ -210,7 +223,8 @@ def audit(
     start, end = parse_bounds(since, until, time.time())
     target, wanted = find_target(stack, region, profile, port), Wanted(operator=operator, acts=act or (), since=start)
     with desk_of(target) as desk:
-        subject = subject_of(desk, number_or_id, account) if number_or_id or account is not None else None
+        is_about_all = not number_or_id and account is None and network is None
+        subject = None if is_about_all else subject_of(desk, number_or_id, account, network)
         history = auditing.history(desk, target.operator(), limit, subject, end, wanted, SEARCH_SECONDS)
     if not (as_csv or excel):
         give(history, as_json, printing_acts.print_history)

@@ -7,7 +7,7 @@ from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
-from phoneconfirm.providers.registry import BUILT_IN
+from phoneconfirm.providers.registry import BUILT_IN, Registry
 from phoneconfirm.support.cases import Allowance, Block, Case, Dossier, Queue, Signed, Status, Tried, Unblocked
 from phoneconfirm.support.wording import CHANNEL_NAMES
 from phoneconfirm_tools.terminal import columns, counted, plain, print_table
@@ -37,18 +37,20 @@ def print_queue(out: Console, queue: Queue, stack: str) -> None:
         out.print(f"\nThese are the newest {len(queue.requests)}. A higher --limit shows older ones.")
 
 
-def print_dossier(out: Console, dossier: Dossier, skip: int = 0) -> None:
+def print_dossier(out: Console, dossier: Dossier, skip: int = 0, registry: Registry = BUILT_IN) -> None:
     _print_allowance(out, dossier.phone, dossier.allowance, dossier.block)
+    for name, block in dossier.network_blocks.items():
+        out.print(Text.assemble(f"The network {name} is ", _blocked(block)))
     if not dossier.requests:
         out.print("\nNo older request is kept." if skip else "\nNo request for this number is kept.")
     for case in dossier.requests:
         out.print()
-        print_case(out, case, dossier.account_blocks.get(case.account or ""))
+        print_case(out, case, dossier.account_blocks.get(case.account or ""), registry)
     if dossier.more:
         out.print("\nThe number has older requests. --skip or a higher --limit shows them.")
 
 
-def print_case(out: Console, case: Case, account_block: Block | None = None) -> None:
+def print_case(out: Console, case: Case, account_block: Block | None = None, registry: Registry = BUILT_IN) -> None:
     status = f"stranded: {case.summary}" if case.status == "stranded" else case.summary
     facts = columns(2)
     facts.add_row(Text("Request", "bold"), Text(case.request_id, "bold"))
@@ -56,6 +58,8 @@ def print_case(out: Console, case: Case, account_block: Block | None = None) -> 
     facts.add_row("Account", _account(case))
     if account_block:
         facts.add_row("", _blocked(account_block))
+    if case.address:
+        facts.add_row("IP address", plain(case.address))
     if case.purpose:
         facts.add_row("Purpose", plain(case.purpose))
     if not (case.support_confirms or case.confirmation):
@@ -68,14 +72,14 @@ def print_case(out: Console, case: Case, account_block: Block | None = None) -> 
     print_table(out, facts)
 
     timeline = columns(3)
-    for at, what, outcome in sorted(_events(case), key=lambda event: event[0]):
+    for at, what, outcome in sorted(_events(case, registry), key=lambda event: event[0]):
         day = "" if at.date() == case.created_at.date() else f"{at:%b %d} "
         timeline.add_row(Text(f"{day}{at:%H:%M:%S}", "dim"), what, plain(outcome))
     print_table(out, timeline, indent=2)
 
 
-def print_question(out: Console, case: Case, stack: str) -> None:
-    print_case(out, case)
+def print_question(out: Console, case: Case, stack: str, registry: Registry = BUILT_IN) -> None:
+    print_case(out, case, registry=registry)
     out.print(Text.assemble(f"\nOn {stack}, this confirms {case.phone} for ", _whom(case), ". It can't be undone."))
     if case.newer and case.newer.status != "confirmed":
         out.print("The account's newer request is confirmed with it.")
@@ -116,12 +120,12 @@ def _print_allowance(out: Console, phone: str, allowance: Allowance, block: Bloc
     print_table(out, facts)
 
 
-def _events(case: Case) -> Iterator[tuple[datetime, str, str]]:
+def _events(case: Case, registry: Registry) -> Iterator[tuple[datetime, str, str]]:
     for tried in case.tried:
         yield (
             tried.at,
-            _what(case, tried),
-            ". ".join(filter(None, (tried.outcome, BUILT_IN.remedy(tried.provider, tried.cause)))),
+            _what(case, tried, registry),
+            ". ".join(filter(None, (tried.outcome, registry.remedy(tried.provider, tried.cause)))),
         )
     if case.stranded_at:
         yield case.stranded_at, "stranded", ""
@@ -132,10 +136,10 @@ def _events(case: Case) -> Iterator[tuple[datetime, str, str]]:
         yield confirmation.at, "confirmed", how + ("; the backend has redeemed it" if confirmation.redeemed else "")
 
 
-def _what(case: Case, tried: Tried) -> str:
+def _what(case: Case, tried: Tried, registry: Registry) -> str:
     channel = "fallback SMS" if tried.fallback else CHANNEL_NAMES[tried.channel]
     channel += f" to {tried.dial}" if tried.dial else ""
-    return channel if case.test else f"{channel}, {BUILT_IN.name(tried.provider)}"
+    return channel if case.test else f"{channel}, {registry.name(tried.provider)}"
 
 
 def _account(case: Case) -> Text:

@@ -11,7 +11,7 @@ from phoneconfirm_tools.terminal import columns, counted, plain, print_table
 
 
 def print_blocked(out: Console, blocked: Blocked, poll_seconds: int) -> None:
-    whom = plain(blocked.phone or f"account {blocked.account}")
+    whom = plain(blocked.phone or blocked.network or f"account {blocked.account}")
     out.print(Text.assemble(("Blocked", "red"), " ", whom, f" {until_when(blocked.until)}."))
     out.print(f"Sends stop within {counted(poll_seconds, 'second')}.")
 
@@ -74,6 +74,7 @@ def _details(deed: Deed) -> str:
     facts = (
         deed.number_tag and f"number #{deed.number_tag}",
         deed.account and f"account {deed.account}",
+        deed.network and f"network {deed.network}",
         deed.request_id and f"request {deed.request_id}",
         until_when(deed.until) if deed.until else None,
         f"by {deed.operator}",

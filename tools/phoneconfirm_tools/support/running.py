@@ -10,7 +10,7 @@ from rich.console import Console
 from phoneconfirm.ports import UserError
 from phoneconfirm.support.reasons import parse_reason, will_be_masked
 from phoneconfirm.support.refusals import Why
-from phoneconfirm.support.subjects import Number, Subject, parse_account
+from phoneconfirm.support.subjects import Number, Subject, parse_account, parse_network
 from phoneconfirm_tools.terminal import console, plain, print_json
 
 if TYPE_CHECKING:
@@ -31,9 +31,11 @@ def desk_of(target: "Target") -> Iterator["Desk"]:
         yield Desk.of(target)
 
 
-def subject_of(desk: "Desk", number_or_id: list[str], account: str | None) -> Subject:
-    if bool(number_or_id) == (account is not None):
-        raise UserError("Give a number or a request's id, or else --account")
+def subject_of(desk: "Desk", number_or_id: list[str], account: str | None, network: str | None = None) -> Subject:
+    if bool(number_or_id) + (account is not None) + (network is not None) != 1:
+        raise UserError("Give a number or a request's id, or else --account or --network")
+    if network is not None:
+        return parse_network(network)
     return Number(desk.phone_of(" ".join(number_or_id))) if account is None else parse_account(account)
 
 

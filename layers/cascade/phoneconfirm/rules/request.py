@@ -62,6 +62,7 @@ class Limit(StrEnum):
     CALLER = "caller"  # one account's or one address's share of a number's sends
     BLOCKED_NUMBER = "blocked-number"
     BLOCKED_ACCOUNT = "blocked-account"
+    BLOCKED_NETWORK = "blocked-network"
     OPEN_CHECK = "open-check"  # another request is waiting for the number to ring
     DIAL_INS = "dial-ins"
     UNPROVEN = "unproven"

@@ -75,7 +75,7 @@ def sent(request: Request, lease: Lease, limit: Limit | None, policy: Policy, no
 
 
 def stopped(request: Request, limit: Limit | None, policy: Policy) -> ConfirmAnswer:
-    if limit is Limit.BLOCKED_ACCOUNT:
+    if limit in (Limit.BLOCKED_ACCOUNT, Limit.BLOCKED_NETWORK):
         return ManyRequests(policy.resend_seconds)
     return CeilingReached() if limit is Limit.CEILING else DeliveryFailed(request.id)
 

@@ -1,18 +1,18 @@
-"""Blocks a number or an account, lifts the block, and lists those in force."""
+"""Blocks a number, an account or a network, lifts the block, and lists those in force."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 from phoneconfirm.ports import Unavailable
 from phoneconfirm.rules import blocks, limits
 from phoneconfirm.rules.audit import Act, Entry
-from phoneconfirm.rules.blocks import MAX_BLOCKS, BlockList
+from phoneconfirm.rules.blocks import MAX_BLOCKS, NETWORK, BlockList
 from phoneconfirm.rules.limits import Ledger
 from phoneconfirm.support import auditing, cases
 from phoneconfirm.support.cases import Block, Blocked, BlockInForce, BlocksInForce, Lifted, Unblocked, UnblockedAccount
 from phoneconfirm.support.context import SupportContext
 from phoneconfirm.support.refusals import Refused, Why
-from phoneconfirm.support.subjects import Account, Number, Subject, Tagged
+from phoneconfirm.support.subjects import Account, Network, Number, Subject, Tagged
 from phoneconfirm.usecases import records
 from phoneconfirm.usecases.blocks import block_list
 
@@ -26,6 +26,15 @@ def blocks_on(context: SupportContext, *subjects: Subject) -> dict[Subject, Bloc
     known, now = block_list(books.blocks), context.clock.time()
     ends = {subject: known.end_of(subject.keys(books.keyring), now) for subject in subjects}
     return {subject: cases.block(end) for subject, end in ends.items() if end}
+
+
+def blocks_around(context: SupportContext, addresses: Iterable[str]) -> dict[str, Block]:
+    """By the name of each blocked network that holds any of these."""
+    if not (books := context.books):
+        return {}
+    known, now = block_list(books.blocks), context.clock.time()
+    ends = {key: known.end_of([key], now) for address in addresses for key in known.networks_holding(address)}
+    return {cases.tag_of(key): cases.block(end) for key, end in ends.items() if end}
 
 
 def in_force(context: SupportContext, most: int, skip: int = 0, seconds: float = math.inf) -> BlocksInForce:
@@ -69,6 +78,8 @@ def block(context: SupportContext, subject: Subject, seconds: int | None, operat
     until = cases.block(records.change(books.blocks, known, add).ends[keys[0]]).until
     if isinstance(subject, Account):
         return Blocked(phone=None, account=subject.name, until=until)
+    if isinstance(subject, Network):
+        return Blocked(phone=None, account=None, network=subject.name, until=until)
     return Blocked(phone=f"+{subject.phone}", account=None, until=until)
 
 
@@ -102,13 +113,16 @@ def unblock_account(context: SupportContext, account: Account, operator: str, re
 
 
 def lift_tagged(context: SupportContext, tag: str, operator: str, reason: str, seconds: float = math.inf) -> Lifted:
-    """For a block whose number or account nobody can name any more, such as a mistyped one."""
+    """For a network, whose tag is its name, or a number or an account that nobody can name any more."""
     signature = context.sign(operator, reason)
     keys = [key for key in _ends(context) if cases.tag_of(key) == tag.strip().removeprefix("#")]
     if len(keys) != 1:
         raise Refused(Why.NO_SUCH_BLOCK)
-    entry = _entries_that_made(context, keys, seconds).get(keys[0])
-    subject = Tagged(keys[0], entry.account if entry else "")
+    if keys[0].startswith(NETWORK):
+        subject = Tagged(keys[0], None)
+    else:
+        entry = _entries_that_made(context, keys, seconds).get(keys[0])
+        subject = Tagged(keys[0], entry.account if entry else "")
     auditing.enter(context, Act.UNBLOCK, signature, subject)
     _lift(context, subject)
     return Lifted(tag=cases.tag_of(subject.key), block_lifted=True)

@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 from typing import Literal
 
 from phoneconfirm.rules.audit import Act, Entry
-from phoneconfirm.rules.blocks import UNTIL_LIFTED
+from phoneconfirm.rules.blocks import NETWORK, UNTIL_LIFTED
 from phoneconfirm.rules.causes import Cause
 from phoneconfirm.rules.limits import Ledger
 from phoneconfirm.rules.mentions import MASK, without_numbers
@@ -86,6 +86,7 @@ class Case:
     newer: Newer | None = None
     purpose: str | None = None
     support_confirms: bool = True
+    address: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,6 +115,7 @@ class Dossier:
     requests: list[Case]
     block: Block | None = None
     account_blocks: dict[str, Block] = field(default_factory=dict)
+    network_blocks: dict[str, Block] = field(default_factory=dict)  # of those that hold a request's address
     more: bool = False  # the number has older requests than these
 
 
@@ -142,6 +144,7 @@ class Blocked:
     phone: str | None
     account: str | None
     until: datetime | None
+    network: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -161,6 +164,7 @@ class Deed:
     request_id: str | None
     until: datetime | None
     reason: str
+    network: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -201,6 +205,7 @@ def case(request: Request, policy: Policy, now: float, recent: Sequence[Request]
         confirmation=_confirmed(request.confirmation) if request.confirmation else None,
         standing=story.standing(request, now, policy),
         reference=reference_of(request.id),
+        address=request.address or None,
         purpose=request.purpose,
         support_confirms=policy.for_purpose(request.purpose).support_confirms,
         expired=now >= request.expires_at,
@@ -211,7 +216,7 @@ def case(request: Request, policy: Policy, now: float, recent: Sequence[Request]
 def in_brief(whole: Case) -> Case:
     """The operator's code and the last two digits are enough to tell callers apart."""
     phone = f"{whole.phone[:5]}•••••{whole.phone[-2:]}"
-    return replace(whole, phone=phone, account=whole.account and without_numbers(whole.account), tried=[])
+    return replace(whole, phone=phone, account=whole.account and without_numbers(whole.account), address=None, tried=[])
 
 
 def block(end: int) -> Block:
@@ -219,16 +224,18 @@ def block(end: int) -> Block:
 
 
 def tag_of(key: str) -> str:
-    return key[:6]
+    return key.removeprefix(NETWORK) if key.startswith(NETWORK) else key[:6]
 
 
 def deed(entry: Entry) -> Deed:
     tag = tag_of(entry.subject) if entry.subject else None
+    is_network = (entry.subject or "").startswith(NETWORK)
     return Deed(
         at=_moment(entry.at),
         operator=entry.operator,
         act=entry.act,
-        number_tag=tag if entry.account is None else None,
+        number_tag=tag if entry.account is None and not is_network else None,
+        network=tag if is_network else None,
         # Accounts that are named by numbers would all look alike.
         account=f"{entry.account} #{tag}" if MASK in (entry.account or "") else entry.account,
         request_id=entry.request_id,

@@ -43,6 +43,7 @@ class Desk(SupportContext):
             requests=[cases.case(request, self.policy, now, recent) for request in requests],
             block=blocks.get(number),
             account_blocks={account.name: blocks[account] for account in accounts if account in blocks},
+            network_blocks=blocking.blocks_around(self, {request.address for request in requests}),
             more=isinstance(found, Number) and len(ids) > skip + most,
         )
 

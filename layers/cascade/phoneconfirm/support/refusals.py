@@ -21,6 +21,8 @@ class Why(Enum):
     ADD_THE_NUMBER = "The reference may fit more than one request. Give the number with it"
     SEVERAL_REQUESTS = "This fits more than one request. Find the caller's with `phoneconfirm support show NUMBER`"
     NOT_AN_ACCOUNT = "Give the account's id, as the Auth API names it, in {most} characters at most"
+    NOT_A_NETWORK = "Give an IP address, or a network such as 203.0.113.0/24"
+    WIDE_NETWORK = "That network is too wide to block: /{widest} is the widest"
     NO_SUCH_ID = f"There is no request with this id. It may be mistyped. {_KEPT}"
     NO_REQUEST = f"There is no request for this number. {_KEPT}"
     SEVERAL_ACCOUNTS = (
@@ -35,12 +37,12 @@ class Why(Enum):
     ALREADY_CONFIRMED = "The request is already {summary}. Nothing was changed"
     NOTHING_TO_UNBLOCK = "This number is not blocked and has used none of its allowance, so there is nothing to unblock"
     ACCOUNT_NOT_BLOCKED = "This account is not blocked, so there is nothing to unblock"
-    NO_SUCH_BLOCK = "No block in force has this tag"
+    NO_SUCH_BLOCK = "No such block is in force"
     TOO_MANY_UNBLOCKS = (
         "This number has been unblocked {most} times in {retention}, which is the most. "
         "The caller can wait, or have their request confirmed where that is allowed"
     )
-    TOO_MANY_BLOCKS = "{most} numbers and accounts are blocked, which is the most. Lift a block, or let one run out"
+    TOO_MANY_BLOCKS = "{most} blocks are in force, which is the most. Lift one, or let one run out"
     ERASING_UNFINISHED = "Time ran out after {count} requests, and more are left. Erase the number again"
     INDEX_NOT_READY = (
         "Nothing was erased: the table's index by-account is still being built after an update, or is missing. "

@@ -7,6 +7,7 @@ from uuid import UUID
 
 from phoneconfirm.support import references
 from phoneconfirm.support.refusals import Refused, Why
+from phoneconfirm.support.subjects import looks_like_network
 
 MAX_LENGTH = 300
 
@@ -32,7 +33,7 @@ class Reading:
 
 def readings(typed: str) -> list[Reading]:
     """At least one. Where there are more, only what is stored can tell which was meant."""
-    if len(typed) > MAX_LENGTH:
+    if len(typed) > MAX_LENGTH or looks_like_network(typed):  # 93.184.216.34 has a number's digits
         raise Refused(Why.NOT_A_NUMBER)
     text = "".join(_plain(char) for char in typed if unicodedata.category(char) != "Cf").lower()
     if found := _as_ids(text) or _as_digits(_LABEL.sub(" ", text)):

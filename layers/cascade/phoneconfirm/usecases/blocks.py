@@ -35,4 +35,4 @@ class CachedBlocks:
             return None
         keyring = self._keyring()
         number, owner = keyring.fingerprints("number", request.phone), keyring.fingerprints("owner", request.owner)
-        return blocks.refusal(known, number, owner, now)
+        return blocks.refusal(known, number, owner, now, request.address)
