@@ -35,6 +35,7 @@ def advice(case: Case, dossier: Dossier) -> list[str]:
     if case.newer and case.newer.status == "confirmed":
         return ["got_in"]
     found = ["newer"] if case.newer else []
+    found += ["doubted"] if case.doubted else []
     if dossier.block or dossier.network_blocks or case.account in dossier.account_blocks:
         return [*found, "blocked"]
     if case.test:

@@ -15,7 +15,7 @@ from phoneconfirm.rules.audit import Act, Entry
 from phoneconfirm.rules.blocks import BlockList
 from phoneconfirm.rules.limits import HOUR, Ledger, Quota
 from phoneconfirm.rules.outcomes import Tally
-from phoneconfirm.rules.request import Limit, State
+from phoneconfirm.rules.request import Doubt, Limit, Ruling, State, Suspicion
 from phoneconfirm.rules.routing import Standing
 from phoneconfirm.rules.sessions import Session
 from phoneconfirm.rules.watch import Watch
@@ -153,6 +153,9 @@ def test_the_indexes_find_requests_by_number_and_while_stranded(home):
     assert (index.stranded(100), index.stranded(1)) == ([newer, older], [newer])
     users[1].check(users[1].code)
     assert index.stranded(100) == [older]
+    doubt = Doubt(Suspicion.ADDRESS, Ruling.UNPROVEN)
+    records.change(home.storage.requests(), users[0].request, lambda latest: replace(latest, doubt=doubt))
+    assert index.stranded(100) == []
 
 
 @only_real

@@ -138,7 +138,7 @@ class MemoryIndex:
         return self.counters.used[quota]
 
     def stranded(self, most: int) -> list[str]:
-        return [request.id for request in self._newest_first() if request.stranded_at][:most]
+        return [request.id for request in self._newest_first() if request.is_queued][:most]
 
     def _newest_first(self) -> list[Request]:
         return sorted(self.requests.records.values(), key=lambda request: request.created_at, reverse=True)

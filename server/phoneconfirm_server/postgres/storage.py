@@ -22,7 +22,7 @@ REQUESTS = Table(
         "created_at": lambda request: float(request.created_at),
         "number_key": lambda request: request.number_key or None,
         "account_number_key": lambda request: request.account_number_key,
-        "stranded": lambda request: request.stranded_at is not None,
+        "stranded": lambda request: request.is_queued,
         "confirmed": lambda request: request.confirmation is not None,
     },
 )

@@ -10,6 +10,7 @@ from rich.table import Column, Table
 
 from phoneconfirm.outcomes.report import Figures, OutcomeReport, Position, RouteFigures
 from phoneconfirm.rules.carriers import ALL, CARRIERS
+from phoneconfirm.rules.policy import GuardMode
 from phoneconfirm.support.spreadsheet import excel_text
 from phoneconfirm_tools.terminal import columns, counted, print_table, print_utf8
 
@@ -26,6 +27,9 @@ def print_report(out: Console, report: OutcomeReport, stack: str) -> None:
         out.print("\n" + "\n".join(_notes(report)), style="dim")
     else:
         out.print("\nNone began in this period.")
+    # A call that is turned away is counted with no purpose.
+    if (report.guard is not GuardMode.OFF or report.doubted) and not report.purpose:
+        _print_guard(out, report)
     out.print(f"\nToday's order, with Routing={report.routing}", style="bold")
     print_table(out, _order(report))
 
@@ -39,6 +43,17 @@ def print_csv(report: OutcomeReport, *, for_excel: bool = False) -> None:
     writer = csv.DictWriter(sys.stdout, list(header), lineterminator="\n")
     writer.writeheader()
     writer.writerows(map(asdict, report.routes))
+
+
+def _print_guard(out: Console, report: OutcomeReport) -> None:
+    watching = ": what it would have done" if report.guard is GuardMode.WATCH else ""
+    out.print(f"\nThe guard, with Guard={report.guard}{watching}", style="bold")
+    out.print(
+        f"{report.doubted:,} doubted, {report.challenged:,} challenged, {report.let_in:,} let in, "
+        f"{report.refused:,} refused."
+    )
+    if report.alert_since:
+        out.print(f"On alert since {report.alert_since:%Y-%m-%d %H:%M} UTC.", style="red")
 
 
 def _funnel(report: OutcomeReport) -> Table:
@@ -87,6 +102,9 @@ def _order(report: OutcomeReport) -> Table:
 
 def _notes(report: OutcomeReport) -> list[str]:
     notes = ["Seconds: the mean time to confirm. Each: roubles for one confirmation."]
+    if report.roubles_unconfirmed is not None:
+        least = "+" if report.unpriced else ""
+        notes.append(f"Spent on requests that have not confirmed: {report.roubles_unconfirmed:,.2f}{least} roubles.")
     if report.list_priced:
         notes.append(f"At a list price: {counted(report.list_priced, 'message')}.")
     if report.unpriced:

@@ -60,6 +60,8 @@ def print_case(out: Console, case: Case, account_block: Block | None = None, reg
         facts.add_row("", _blocked(account_block))
     if case.address:
         facts.add_row("IP address", plain(case.address))
+    if case.doubted:
+        facts.add_row("", Text("doubted by the guard", "yellow"))
     if case.purpose:
         facts.add_row("Purpose", plain(case.purpose))
     if not (case.support_confirms or case.confirmation):

@@ -61,7 +61,7 @@ def _request_attributes(request: Request) -> Attributes:
         "number_key": {"S": request.number_key} if request.number_key else None,
         "account_number_key": {"S": request.account_number_key} if request.account_number_key else None,
         "created_at": number(request.created_at),
-        "stranded": STRANDED_KEYS["0123456789abcdef".find(request.id[-1])] if request.stranded_at else None,
+        "stranded": STRANDED_KEYS["0123456789abcdef".find(request.id[-1])] if request.is_queued else None,
         "confirmed_at": number(request.confirmation.at) if request.confirmation else None,
     }
 

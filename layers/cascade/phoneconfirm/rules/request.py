@@ -327,6 +327,11 @@ class Request:
         return self.doubt is not None and self.doubt.ruling is not Ruling.CAPTCHA
 
     @property
+    def is_queued(self) -> bool:
+        """A bot's requests would bury people's in support's queue. One in doubt is still found by its number."""
+        return self.stranded_at is not None and not self.is_doubted
+
+    @property
     def is_unproven(self) -> bool:
         return self.doubt is not None and self.doubt.ruling is Ruling.UNPROVEN
 

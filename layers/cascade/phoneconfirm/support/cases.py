@@ -87,6 +87,7 @@ class Case:
     purpose: str | None = None
     support_confirms: bool = True
     address: str | None = None
+    doubted: bool = False  # by the guard against bots
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -206,6 +207,7 @@ def case(request: Request, policy: Policy, now: float, recent: Sequence[Request]
         standing=story.standing(request, now, policy),
         reference=reference_of(request.id),
         address=request.address or None,
+        doubted=request.is_doubted,
         purpose=request.purpose,
         support_confirms=policy.for_purpose(request.purpose).support_confirms,
         expired=now >= request.expires_at,

@@ -45,8 +45,8 @@ def _stranded_ids(context: SupportContext, rows: int) -> Iterator[str]:
 
 def _still_waiting(requests: Sequence[Request]) -> Iterator[Request]:
     """Of one number's requests, each caller's newest stranded one, unless they have been confirmed since it began."""
-    for request in filter(lambda each: each.stranded_at, requests):
+    for request in filter(lambda each: each.is_queued, requests):
         own = story.of_same_caller(request, requests)
-        is_newest = request is next(each for each in own if each.stranded_at)
+        is_newest = request is next(each for each in own if each.is_queued)
         if is_newest and not any(each.confirmation and each.confirmation.at >= request.created_at for each in own):
             yield request

@@ -16,7 +16,7 @@ class Why(Enum):
     )
     MISTYPED_REFERENCE = "The reference is mistyped: its last digit does not fit the rest. Have it read out again"
     MISTYPED_ID = "The id is mistyped: a request's whole id has 32 characters, each 0 to 9 or a to f"
-    NOT_STRANDED = "No stranded request has this reference. Give the number with it, to find any other"
+    NOT_STRANDED = "No request in the queue has this reference. Give the number with it, to find any other"
     NO_SUCH_REFERENCE = f"This number has no request with this reference. {_KEPT}"
     ADD_THE_NUMBER = "The reference may fit more than one request. Give the number with it"
     SEVERAL_REQUESTS = "This fits more than one request. Find the caller's with `phoneconfirm support show NUMBER`"
