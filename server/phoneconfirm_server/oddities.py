@@ -7,15 +7,15 @@ from contextlib import suppress
 from pathlib import Path
 
 from phoneconfirm.config import catalog, stack
+from phoneconfirm.config.gateways import registry_of
 from phoneconfirm.config.secret_parsing import parse, read_object
 from phoneconfirm.ports import Unavailable
 from phoneconfirm_server.parameters import ServerParameters
-from phoneconfirm_server.secret_files import SECRETS, SecretFiles, variable
+from phoneconfirm_server.secret_files import SECRETS, SecretFiles, homes_of_fields, variable
 from phoneconfirm_server.setup import PARAMETERS_FILE, SECRETS_FOLDER, read_parameters, variable_of
 
 _GROUPS_OF_AWS = (stack.Gateway, stack.Functions, stack.Build, stack.Monitoring, stack.Workflow, stack.Events)
 ONLY_ON_AWS = {name for group in _GROUPS_OF_AWS for name in group.names()} - {"MinConversionPercent"}
-_SECRET_OF = {field: name for name, model in SECRETS.items() for field in model.field_names()}
 
 
 def warnings(folder: Path, environment: Mapping[str, str]) -> list[str]:
@@ -24,28 +24,29 @@ def warnings(folder: Path, environment: Mapping[str, str]) -> list[str]:
     for name in (name for name in given if name in ONLY_ON_AWS):
         place = variable_of(name) if variable_of(name) in environment else folder / PARAMETERS_FILE
         found.append(f"{place}: {name} is for the stack on AWS, and has no effect on a server")
-    secrets = SecretFiles(folder / SECRETS_FOLDER, environment)
+    secrets = SecretFiles(folder / SECRETS_FOLDER, environment, registry_of(given))
     for name in SECRETS:
         with suppress(Unavailable):  # one that is not needed may be missing
             found += (f"{secrets.path(name)}: {warning}" for warning in _of_secret(secrets, name))
-    return [*found, *_of_variables(environment)]
+    return [*found, *_of_variables(environment, homes_of_fields(secrets.registry))]
 
 
 def _of_secret(secrets: SecretFiles, name: str) -> Iterator[str]:
     text, model = secrets.read(name), SECRETS[name]
+    own, homes = model.field_names(secrets.registry), homes_of_fields(secrets.registry)
     for place, written in enumerate(read_object(text, model), start=1):
-        if written in model.field_names():
+        if written in own:
             continue
-        if written in _SECRET_OF:
-            yield f"{written} is ignored here. It belongs in {secrets.path(_SECRET_OF[written]).name}"
+        if written in homes:
+            yield f"{written} is ignored here. It belongs in {secrets.path(homes[written]).name}"
         else:
-            yield _unknown(written, model.field_names(), unnamed=f"field number {place}")
-    yield from (problem.text for problem in parse(text, model).problems)
+            yield _unknown(written, own, unnamed=f"field number {place}")
+    yield from (problem.text for problem in parse(text, model, secrets.registry).problems)
 
 
-def _of_variables(environment: Mapping[str, str]) -> Iterator[str]:
+def _of_variables(environment: Mapping[str, str], fields: Collection[str]) -> Iterator[str]:
     """Only near misses, since Kubernetes and the commands have variables that start like ours."""
-    known = {*map(variable, _SECRET_OF), *map(variable_of, [*catalog.declared(), *ServerParameters.names()])}
+    known = {*map(variable, fields), *map(variable_of, [*catalog.declared(), *ServerParameters.names()])}
     for name in sorted(environment.keys() - known):
         if name.startswith(variable("")) and difflib.get_close_matches(name, known, cutoff=0.92):
             yield _unknown(name, known, unnamed="A variable")

@@ -8,7 +8,7 @@ from typing import Annotated, Self
 import psycopg
 from pydantic import AfterValidator, Field, model_validator
 
-from phoneconfirm.config.kinds import BaseUrl, Group, OptionalUrl
+from phoneconfirm.config.kinds import BaseUrl, Group, OptionalInnerUrl
 
 STAGE = "/phoneconfirm"
 
@@ -60,7 +60,7 @@ class ServerParameters(Group):
     )
     workers: int = Field(2, ge=1, le=256, description="Worker processes. One for each core is enough.")
     connections_per_worker: int = Field(8, ge=2, le=100, description="The most that each opens to PostgreSQL.")
-    webhook_url: OptionalUrl = Field("", description="Where PhoneConfirmed events are posted. Empty posts none.")
+    webhook_url: OptionalInnerUrl = Field("", description="Where PhoneConfirmed events are posted. Empty posts none.")
 
     @model_validator(mode="after")
     def _ports_differ(self) -> Self:

@@ -23,7 +23,7 @@ def whats_missing(folder: Path, environment: Mapping[str, str]) -> list[str]:
     except SettingsError as error:
         problems.append(str(error))
 
-    path = folder / PARAMETERS_FILE
+    path, registry = folder / PARAMETERS_FILE, None
     try:
         given = read_parameters(folder, environment, warn=lambda _: None)
     except SettingsError as error:
@@ -38,16 +38,16 @@ def whats_missing(folder: Path, environment: Mapping[str, str]) -> list[str]:
             if isinstance(settings, AuthParameters) and settings.auth_mode == "backend":
                 needed.add("token_key")
             if isinstance(settings, CascadeParameters):
-                routes = settings.policy.routes
-                needed.update(*(settings.registry.provider_of[route.provider].required_fields for route in routes))
-    return [*problems, *_of_secrets(SecretFiles(folder / SECRETS_FOLDER, environment), needed)]
+                registry = settings.registry
+                needed.update(*(registry.provider_of[route].required_fields for route in settings.routes_in_use))
+    return [*problems, *_of_secrets(SecretFiles(folder / SECRETS_FOLDER, environment, registry), needed)]
 
 
 def _of_secrets(secrets: SecretFiles, needed: set[str]) -> Iterator[str]:
     for name, model in SECRETS.items():
-        wanted = [field for field in model.field_names() if field in needed]
+        wanted = [field for field in model.field_names(secrets.registry) if field in needed]
         try:
-            parsed = parse(secrets.read(name), model)
+            parsed = parse(secrets.read(name), model, secrets.registry)
         except BadSecret as error:
             if wanted or secrets.path(name).exists():
                 yield f"{secrets.path(name)}: {error.detail}"

@@ -11,13 +11,19 @@ from phoneconfirm.config import saved_text
 from phoneconfirm.config import secrets as credentials
 from phoneconfirm.config.secret_parsing import read_object
 from phoneconfirm.ports import Unavailable
+from phoneconfirm.providers.registry import Registry
 from phoneconfirm_server.webhook import WebhookSecret
 
 SECRETS: dict[str, type[credentials.Secret]] = credentials.SECRETS | {"WebhookSecretId": WebhookSecret}
 
 
+def homes_of_fields(registry: Registry | None = None) -> dict[str, str]:
+    """The name of the secret that holds each field."""
+    return {key: name for name, model in SECRETS.items() for key in model.field_names(registry)}
+
+
 def variable(name: str) -> str:
-    return f"PHONECONFIRM_{name.upper()}"
+    return f"PHONECONFIRM_{name.upper().replace('-', '_')}"
 
 
 @dataclass(frozen=True)
@@ -26,6 +32,7 @@ class SecretFiles:
 
     folder: Path
     environment: Mapping[str, str] = field(default_factory=lambda: os.environ, repr=False)
+    registry: Registry | None = None  # which adds the fields of gateways
 
     def path(self, name: str) -> Path:
         return self.folder / f"{name.removesuffix('SecretId').lower()}.json"
@@ -65,7 +72,7 @@ class SecretFiles:
         return text
 
     def _from_environment(self, name: str) -> dict[str, str]:
-        given = {key: self.environment.get(variable(key)) for key in SECRETS[name].field_names()}
+        given = {key: self.environment.get(variable(key)) for key in SECRETS[name].field_names(self.registry)}
         return {key: value for key, value in given.items() if value and value.strip()}
 
     def _replace(self, path: Path, text: str) -> None:

@@ -10,6 +10,7 @@ A variable of the environment wins over any of them: PHONECONFIRM_PUBLIC_URL is 
 import os
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
@@ -18,6 +19,7 @@ from pydantic.alias_generators import to_snake
 
 from phoneconfirm.config import catalog, file
 from phoneconfirm.config.desk import Audit
+from phoneconfirm.config.gateways import registry_of
 from phoneconfirm.config.kinds import SettingsError
 from phoneconfirm.config.secret_parsing import visible
 from phoneconfirm_server.parameters import ServerParameters
@@ -37,12 +39,9 @@ class Setup:
 
     @classmethod
     def read(cls, folder: Path, environment: Mapping[str, str] = os.environ) -> Self:
-        return cls(
-            folder,
-            read_server(folder, environment),
-            read_parameters(folder, environment),
-            SecretFiles(folder / SECRETS_FOLDER, environment),
-        )
+        server, parameters = read_server(folder, environment), read_parameters(folder, environment)
+        secrets = SecretFiles(folder / SECRETS_FOLDER, environment, registry_of(parameters))
+        return cls(folder, server, parameters, secrets)
 
     def trail(self, database: Statements) -> PostgresTrail:
         return PostgresTrail(database, Audit.read(self.parameters).audit_retention_days)
@@ -52,6 +51,8 @@ def read_server(folder: Path, environment: Mapping[str, str]) -> ServerParameter
     path, known = folder / SERVER_FILE, catalog.described(ServerParameters)
     overrides = _overrides(known, environment)
     given = file.read(path, known=known) | overrides
+    with suppress(SettingsError):  # a mistake in that file is told by whoever reads it for itself
+        given["PlainHttpHosts"] = read_parameters(folder, environment, warn=lambda _: None).get("PlainHttpHosts", "")
     try:
         return ServerParameters.read({name: value for name, value in given.items() if value})
     except SettingsError as error:

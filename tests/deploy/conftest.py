@@ -1,4 +1,5 @@
 import json
+import shlex
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
@@ -35,12 +36,15 @@ class Deployment:
             ENV="dev",
             ARCHITECTURE=ARCHITECTURE,
             BUILD_DIR=self.build,
-            PARAMETERS=" ".join(f"{name}={value}" for name, value in (self.auth | parameters).items()),
+            PARAMETERS=shlex.join(f"{name}={value}" for name, value in (self.auth | parameters).items()),
         )
 
-    def client(self, service):
+    def credentials(self):
         variables = {name: value for name, value in environment(self.aws_url).items() if name.startswith("AWS_")}
-        with clients.environment(variables):
+        return clients.environment(variables)
+
+    def client(self, service):
+        with self.credentials():
             return boto3.Session().client(service)
 
     def physical_id(self, logical_id):

@@ -14,4 +14,5 @@ def versions(*parameters):
 def test_a_changed_setting_publishes_a_new_version_of_each_method_and_another_parameter_does_not():
     before, after = versions(), versions("Maintenance=true")
     assert (len(before), len(after), before & after) == (3, 3, set())
+    assert versions("Gateways=0123456789ab.eNqrrgUAAXUA+Q") & before == set()
     assert versions("MinConversionPercent=40") == before

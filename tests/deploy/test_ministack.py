@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 from zipfile import ZipFile
 
 import pytest
@@ -9,8 +10,11 @@ import urllib3
 from werkzeug import Request, Response
 
 from phoneconfirm_tools.signing import sign
+from tests.deploy.conftest import STACK_NAME
 from tests.kit.app import App, eventually, post
+from tests.kit.command import phoneconfirm
 from tests.kit.consumer import Consumer
+from tests.kit.gateways import KEY, mocked, section
 from tests.kit.web_desk import Visitor
 
 DENIED = "AccessDeniedException"
@@ -159,6 +163,22 @@ def test_the_nested_stack_makes_the_dashboard_and_the_alarms(deployment):
     assert deployment.outputs["TableName"] in json.dumps(json.loads(body)["widgets"])
     alarms = cloudwatch.describe_alarms()["MetricAlarms"]
     assert {topic for alarm in alarms for topic in alarm["AlarmActions"]} == {deployment.outputs["AlarmTopicArn"]}
+
+
+def test_a_declared_gateway_sends_and_a_change_to_it_reaches_the_functions(deployment):
+    """It leaves the stack with SMS alone. The workflow asks for the status: its function has no alias to move."""
+    with mocked() as mock:
+        deployment.deploy(**section(url=f"{mock.url}/old"))
+        with deployment.credentials():
+            assert phoneconfirm("secret", "set", "acme_key", "--stack", STACK_NAME, piped=KEY.encode()).code == 0
+        deployment.deploy(**section(url=mock.url), Channels="sms", SmsProviders="acme")
+
+        app = App(deployment)
+        assert app.start()["type"] == "sms"
+        eventually(lambda: [call.path for call in mock.calls] == ["/sms", "/sms/m-1"])
+        assert mock.calls[0].headers["Authorization"] == f"Key {KEY}"
+        app.check(re.search(r"\d{4}", mock.text)[0])
+        assert app.verify()["status"] == "confirmed"
 
 
 def test_a_second_deployment_changes_one_parameter_and_keeps_the_rest(deployment):

@@ -12,8 +12,8 @@ from werkzeug import Response
 from phoneconfirm.config.cascade import CascadeParameters
 from phoneconfirm.config.secrets import ProvidersSecret
 from phoneconfirm.ports import ProviderError
+from phoneconfirm.providers.registry import BUILT_IN
 from phoneconfirm.web import Web
-from phoneconfirm_tools.doctor.providers import NEEDS
 from phoneconfirm_tools.local.server import Server
 from phoneconfirm_tools.local.stack import LocalStack
 from phoneconfirm_tools.simulators import auth
@@ -125,10 +125,10 @@ def test_a_provider_s_remedy_goes_by_the_cause(aws, answering, body, status, adv
     assert remedy["advice"].startswith(advice)
 
 
-@pytest.mark.parametrize("provider", NEEDS)
+@pytest.mark.parametrize("provider", [name for name, route in BUILT_IN.routes.items() if not route.is_fallback])
 def test_the_doctor_asks_for_just_the_fields_that_an_adapter_needs(stack, provider):
     settings = CascadeParameters.read(stack.template.environment({}))
-    needed = {field: stack.secret_fields[field] for field in NEEDS[provider].secret_fields}
+    needed = {field: stack.secret_fields[field] for field in BUILT_IN.provider_of[provider].required_fields}
 
     def balance(fields):
         return settings.registry.connect(Web(), settings, lambda: ProvidersSecret(**fields))[provider].balance(20)

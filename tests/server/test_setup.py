@@ -21,6 +21,7 @@ from phoneconfirm_server.web.forwarding import caller_address
 from phoneconfirm_tools.commands.options import find_target
 from tests.deploy.commands import ROOT
 from tests.kit.command import phoneconfirm
+from tests.kit.gateways import ACME, section
 
 SERVER = {"Database": "postgresql:///phoneconfirm", "PublicUrl": "https://confirm.example.com"}
 PARAMETERS = {"AuthMode": "account", "AuthUrl": "https://auth.example.com/me", "Channels": "sms"}
@@ -228,3 +229,19 @@ def test_backend_mode_needs_the_key_that_init_makes_and_no_auth_url(tmp_path):
     scaffold(tmp_path)
     assert (tmp_path / "secrets/auth.json").read_text() == released
     assert any("token_key is empty" in problem for problem in whats_missing(tmp_path, {}))
+
+
+def test_a_gateways_secret_is_needed_once_it_is_used_and_can_come_from_a_variable(tmp_path):
+    gateway = section(ACME.replace("acme:", "my-sms:"), "http://sms.internal")
+    inside = {"SmsProviders": "my-sms", "PlainHttpHosts": "sms.internal,backend"}
+    set_up(tmp_path, SERVER | {"WebhookUrl": "http://backend/events"}, PARAMETERS | gateway | inside)
+    (missing,) = whats_missing(tmp_path, {})
+    assert "my-sms_key is empty, and PHONECONFIRM_MY_SMS_KEY is not set" in missing
+
+    environment = {"PHONECONFIRM_MY_SMS_KEY": "key"}
+    assert whats_missing(tmp_path, environment) + oddities.warnings(tmp_path, environment) == []
+    assert json.loads(Setup.read(tmp_path, environment).secrets.read("ProvidersSecretId"))["my-sms_key"] == "key"
+    assert phoneconfirm("secret", "set", "my-sms_key", "--stack", tmp_path).code == 0
+    assert whats_missing(tmp_path, {}) + oddities.warnings(tmp_path, {}) == []
+    (missing,) = whats_missing(tmp_path, {"PHONECONFIRM_PLAIN_HTTP_HOSTS": "sms.internal"})
+    assert "WebhookUrl must use https" in missing

@@ -33,3 +33,18 @@ def _server_home() -> Names:
 
     add_members(ServerFolder, outputs=property(outputs))
     return {"ServerHome": ServerFolder}
+
+
+@TABLE.wraps("doctor.providers")
+def _doctor_providers() -> Names:
+    from dataclasses import dataclass
+
+    from phoneconfirm.providers.registry import BUILT_IN
+
+    @dataclass(frozen=True)
+    class Needs:
+        url_parameter: str
+        secret_fields: tuple[str, ...]
+
+    starting = ((route, each) for route, each in BUILT_IN.provider_of.items() if not BUILT_IN.routes[route].is_fallback)
+    return {"Needs": Needs, "NEEDS": {name: Needs(each.url_parameter, each.required_fields) for name, each in starting}}

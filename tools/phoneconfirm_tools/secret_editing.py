@@ -6,25 +6,25 @@ import json
 from phoneconfirm.config.secret_parsing import BadSecret, parse, read_object, visible
 from phoneconfirm.config.secrets import KeySecret, Secret
 from phoneconfirm.ports import UserError
-from phoneconfirm_server.secret_files import SECRETS
+from phoneconfirm.providers.registry import Registry
+from phoneconfirm_server.secret_files import SECRETS, homes_of_fields
 from phoneconfirm_tools.target import SecretStore
 
-_HOMES = {field: name for name, model in SECRETS.items() for field in model.field_names()}
 _UNCHANGED = "Nothing was changed"
 
 
-def secret_of(field: str) -> str:
+def secret_of(field: str, registry: Registry | None = None) -> str:
     """What was typed is not quoted, since it may be a key."""
-    if field not in _HOMES:
-        close = difflib.get_close_matches(field.lower(), _HOMES, n=1)
-        hint = f"Is {close[0]} meant?" if close else f"These are: {', '.join(_HOMES)}"
+    if field not in (homes := homes_of_fields(registry)):
+        close = difflib.get_close_matches(field.lower(), homes, n=1)
+        hint = f"Is {close[0]} meant?" if close else f"These are: {', '.join(homes)}"
         raise UserError(f"That is not a field of any secret. {hint}")
-    return _HOMES[field]
+    return homes[field]
 
 
-def change_field(store: SecretStore, field: str, value: str) -> str | None:
+def change_field(store: SecretStore, field: str, value: str, registry: Registry | None = None) -> str | None:
     """Gives the field in which an old key of our own is kept, if this began a rotation."""
-    name = secret_of(field)
+    name = secret_of(field, registry)
     model = SECRETS[name]
     try:
         written = read_object(store.read(name), model)
@@ -46,7 +46,7 @@ def change_field(store: SecretStore, field: str, value: str) -> str | None:
     kept = [(spelled, old) for spelled, old in written.pairs if visible(spelled) not in changes]
     # Written pair by pair, so that a name that is repeated keeps both its values for the operator to choose from.
     text = "{" + ", ".join(f"{json.dumps(each)}: {json.dumps(old)}" for each, old in [*kept, *changes.items()]) + "}"
-    _check(text, model, field)
+    _check(text, model, field, registry)
     store.write(name, text)
     return kept_in
 
@@ -55,9 +55,9 @@ def _key(value: object, model: type[KeySecret]) -> str:
     return value if isinstance(value, str) and len(value.strip()) >= model.shortest else ""
 
 
-def _check(text: str, model: type[Secret], field: str) -> None:
+def _check(text: str, model: type[Secret], field: str, registry: Registry | None) -> None:
     try:
-        wrong = [problem.text for problem in parse(text, model).problems if problem.field == field]
+        wrong = [problem.text for problem in parse(text, model, registry).problems if problem.field == field]
     except BadSecret as error:
         wrong = [error.detail]
     if wrong:

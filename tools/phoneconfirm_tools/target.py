@@ -27,10 +27,12 @@ from phoneconfirm.aws.clients import AwsUnavailable, error_code, reaching, secre
 from phoneconfirm.aws.cloudwatch_logs import LogTrail
 from phoneconfirm.aws.dynamodb import Table
 from phoneconfirm.config import catalog
+from phoneconfirm.config.gateways import registry_of
 from phoneconfirm.config.kinds import SettingsError
 from phoneconfirm.config.secret_parsing import BadSecret, Content, parse
 from phoneconfirm.config.secrets import Secret, name_of
 from phoneconfirm.ports import AuditTrail, Storage, Unavailable, UserError
+from phoneconfirm.providers.registry import Registry
 from phoneconfirm.web import Web, WebError
 from phoneconfirm_tools.local.clients import local_client
 from phoneconfirm_tools.simulators.background import is_loopback
@@ -117,6 +119,10 @@ class Target:
     def api_url(self) -> str:
         return self.public_url or self.outputs["ApiUrl"]
 
+    @property
+    def registry(self) -> Registry:
+        return registry_of(self.parameters)
+
     def core(self) -> app.Core:
         return app.build(self.parameters, _FromAfar(self))
 
@@ -140,7 +146,7 @@ class Target:
         return (self.home or _OnAws(self.client, self.outputs)).trail()
 
     def secret(self, name: str, model: type[Content]) -> Content:
-        return parse(self.secrets().read(name), model).content
+        return parse(self.secrets().read(name), model, self.registry).content
 
     def operator(self) -> str:
         """Who is running the command."""

@@ -37,6 +37,12 @@ class Reply:
     status: int
     body: bytes = field(repr=False)
 
+    def text(self) -> str:
+        try:
+            return self.body.decode("utf-8-sig").strip()
+        except UnicodeDecodeError:
+            return self.body.decode("cp1251", "replace").strip()
+
     def json(self) -> Any:
         """The body's value, or None when it is not JSON."""
         try:

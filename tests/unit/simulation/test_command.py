@@ -5,6 +5,7 @@ import pytest
 from phoneconfirm_tools.simulation import world_file
 from tests.kit.cascade import FALLBACK, PUSH
 from tests.kit.command import phoneconfirm
+from tests.kit.gateways import section
 from tests.unit.simulation.worlds import certain, outage, saved
 
 DAYS = {"calm": [], "<outage>": [outage("silent", PUSH, FALLBACK)]}
@@ -83,3 +84,16 @@ def test_the_picture_has_two_lines_for_each_set_and_keeps_names_as_text(world, t
 )
 def test_a_wrong_option_is_refused_before_anything_is_played(world, arguments, refusal):
     assert refusal in phoneconfirm("simulate", world, *arguments).refusal
+
+
+def test_a_gateway_is_the_worlds_route_of_its_name_or_else_is_like_the_built_in_one(tmp_path):
+    sets = [f"Gateways={section()['Gateways']}", "Channels=sms", "SmsProviders=acme", "ListPrices=acme=2.50"]
+
+    def price(world):
+        run = phoneconfirm("simulate", world, "--json", *(word for each in sets for word in ("--set", each)))
+        return run.json["days"]["calm"]["roubles_per_confirmation"], "no routes.acme" in run.err
+
+    path = saved(certain(days={"calm": []}), tmp_path)
+    assert price(path) == (2.5, True)
+    path.write_text(path.read_text(encoding="utf-8").replace("routes.smsru]", "routes.acme]"), encoding="utf-8")
+    assert price(path) == (6, False)

@@ -13,6 +13,7 @@ from phoneconfirm_tools.simulation.own_world import own_world
 from phoneconfirm_tools.simulation.world import World
 from phoneconfirm_tools.simulation.world_file import SHIPPED, read_world
 from tests.kit.cascade import CALL, PUSH, SMS
+from tests.kit.gateways import section
 from tests.kit.routed import BEELINE, MTS, Routed
 
 PEOPLE = 300
@@ -73,3 +74,10 @@ def test_each_number_is_the_stacks_or_is_marked_as_assumed():
 def test_a_stack_with_no_requests_gives_no_world():
     with pytest.raises(UserError, match="no request in this period"):
         written(Routed())
+
+
+def test_a_stacks_gateway_gets_a_route_in_its_world():
+    (service := Routed()).crowd(5, MTS, answers=[PUSH])
+    service.wait(100)
+    text = written(service, **section(), SmsProviders="acme")
+    assert set(marks(text, "routes.acme").values()) == {"ASSUMED"}

@@ -36,8 +36,8 @@ def set_field(
 
     if context.args or "=" in field:
         raise UserError("Give only the field's name and the options in --help. The value is asked for, or piped in")
-    secret_of(field)
     target = find_target(stack, region, profile, port)
+    secret_of(field, target.registry)
     _change(target, field, _read_value(field, target))
 
 
@@ -70,9 +70,10 @@ def _change(target: "Target", field: str, value: str) -> None:
     from phoneconfirm_tools.target import advice_about
 
     try:
-        kept_in = change_field(target.secrets(), field, value)
+        kept_in = change_field(target.secrets(), field, value, target.registry)
     except Unavailable as error:
-        rights = f"secretsmanager:GetSecretValue and PutSecretValue on {target.place_of(secret_of(field))}"
+        place = target.place_of(secret_of(field, target.registry))
+        rights = f"secretsmanager:GetSecretValue and PutSecretValue on {place}"
         raise UserError(f"{error}. {advice_about(error, rights)}") from None
     typer.echo(f"{field} is {'set' if value else 'empty'} in {target.title}. {WHEN_READ}")
     if kept_in:

@@ -52,6 +52,10 @@ def serve(
             "in place of the stand-ins for AWS.",
         ),
     ] = None,
+    simulate: Annotated[
+        list[str] | None,
+        typer.Option(metavar="GATEWAY", help="One of Gateways, or all, for which a simulator is to stand in."),
+    ] = None,
 ) -> None:
     """Run the service on this machine, with simulators for whatever has no address set."""
     stop = threading.Event()
@@ -78,7 +82,9 @@ def serve(
             from phoneconfirm_tools.local.containers import open_to_containers
 
             stack = running.enter_context(
-                on_moto.LocalStack(given_parameters, given_secrets, port=port, on_message=_show_message)
+                on_moto.LocalStack(
+                    given_parameters, given_secrets, port=port, simulate=simulate or (), on_message=_show_message
+                )
             )
             if sam_env:
                 running.enter_context(open_to_containers(stack, sam_env, sam_listen))
@@ -94,6 +100,7 @@ def serve(
                     given_parameters,
                     given_secrets,
                     port=port,
+                    simulate=simulate or (),
                     on_message=_show_message,
                     on_log=on_log,
                     on_end=stop.set,

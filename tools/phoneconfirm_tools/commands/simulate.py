@@ -41,17 +41,19 @@ def simulate(
 ) -> None:
     """Try parameters on made-up people and providers: how many are lost, and what a confirmation costs."""
     # Importing the service takes a while, which `--help` should not wait for.
+    from phoneconfirm.config.file import to_stderr
     from phoneconfirm_tools.simulation import chart, printing, trial, world_file
 
     if show_world:
         print(world_file.SHIPPED.read_text(encoding="utf-8"), end="")
         return
-    world = world_file.read_world(world_path or world_file.SHIPPED)
-    world = world if seed is None else world.model_copy(update={"seed": seed})
-    days = trial.choose_days(world, day_names or [])
     setups = [_setup(parameters, sets or [])]
     if versus or versus_sets:
         setups.append(_setup(versus or parameters, [*(sets or []), *(versus_sets or [])]))
+    gateways = [name for setup in setups for name in setup.parameters.gateways]
+    world = trial.with_gateways(world_file.read_world(world_path or world_file.SHIPPED, gateways), setups, to_stderr)
+    world = world if seed is None else world.model_copy(update={"seed": seed})
+    days = trial.choose_days(world, day_names or [])
     if picture:
         _check_picture(picture, days)
 

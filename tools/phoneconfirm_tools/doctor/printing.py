@@ -8,7 +8,7 @@ from rich.text import Text
 from phoneconfirm_tools.doctor.findings import Checkup, Finding, Status
 from phoneconfirm_tools.terminal import columns, counted, plain, print_table
 
-_STYLES: dict[Status, str] = {"ok": "green", "warning": "yellow", "failed": "bold red", "skipped": "dim"}
+STYLES: dict[Status, str] = {"ok": "green", "warning": "yellow", "failed": "bold red", "skipped": "dim"}
 FROM_HERE = (
     "The providers and the Auth API were called from this machine. "
     "One that allows only listed addresses may treat the functions differently."
@@ -18,7 +18,7 @@ FROM_HERE = (
 def print_checkup(out: Console, checkup: Checkup, *, deployed: bool) -> None:
     table = columns(3)
     for finding in checkup.findings:
-        table.add_row(Text(finding.status, _STYLES[finding.status]), finding.check, plain(finding.detail))
+        table.add_row(Text(finding.status, STYLES[finding.status]), finding.check, plain(finding.detail))
     print_table(out, table, indent=2)
     _print_remedies(out, sorted(checkup.findings, key=lambda finding: finding.status != "failed"))
     if deployed:
@@ -33,7 +33,7 @@ def _print_remedies(out: Console, findings: list[Finding]) -> None:
             continue
         earlier = shown.get(remedy.commands) if remedy.commands else None
         advice = f'{remedy.advice} Use the commands under "{earlier}".' if earlier else remedy.advice
-        out.print(Text.assemble("\n", (f"{finding.check}: ", _STYLES[finding.status]), plain(advice)))
+        out.print(Text.assemble("\n", (f"{finding.check}: ", STYLES[finding.status]), plain(advice)))
         if not earlier:
             shown[remedy.commands] = finding.check
             for command in remedy.commands:

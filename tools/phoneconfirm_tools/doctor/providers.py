@@ -1,11 +1,11 @@
 """Each provider in use takes our credentials and has funds. Asking for the balance sends nothing."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from phoneconfirm.config.cascade import CascadeParameters
 from phoneconfirm.config.secrets import ProvidersSecret
 from phoneconfirm.ports import MultiCurrency, Prepaid, ProviderError
-from phoneconfirm.providers.registry import BUILT_IN
+from phoneconfirm.providers.registry import BUILT_IN, Registry
 from phoneconfirm.rules.causes import Cause
 from phoneconfirm.rules.request import Blame, Failure
 from phoneconfirm.web import Web
@@ -18,37 +18,24 @@ LOW_FUNDS_ROUBLES = 100
 ROUBLES = "RUB"
 
 
-@dataclass(frozen=True)
-class Needs:
-    url_parameter: str
-    secret_fields: tuple[str, ...]
-
-
-# The fallback SMS needs no check of its own: it has the push's credentials.
-NEEDS = {
-    route: Needs(provider.url_parameter, provider.required_fields)
-    for route, provider in BUILT_IN.provider_of.items()
-    if not BUILT_IN.routes[route].is_fallback
-}
-
-
 def providers_in_use(settings: CascadeParameters) -> list[str]:
-    return [route.provider for route in settings.policy.routes]
+    """The fallback SMS needs no check of its own: it has the push's credentials."""
+    return settings.routes_in_use
 
 
-def empty_fields(provider: str, secret: ProvidersSecret) -> list[str]:
-    return [field for field in NEEDS[provider].secret_fields if not getattr(secret, field, "")]
+def empty_fields(provider: str, secret: ProvidersSecret, registry: Registry = BUILT_IN) -> list[str]:
+    return [field for field in registry.provider_of[provider].required_fields if not getattr(secret, field, "")]
 
 
 def check_provider(
     target: Target, settings: CascadeParameters, secret: ProvidersSecret | None, provider: str
 ) -> Finding:
-    name = BUILT_IN.name(provider)
-    if secret is None or empty_fields(provider, secret):
+    name = settings.registry.name(provider)
+    if secret is None or empty_fields(provider, secret, settings.registry):
         return skipped(name, "needs its credentials in the providers secret")
     adapter = settings.registry.connect(Web(), settings, lambda: secret)[provider]
     if not isinstance(adapter, Prepaid):
-        return skipped(name, "can't be asked for a balance")
+        return skipped(name, f"has no balance to ask for. To try it, add --send-to NUMBER --route {provider}")
     try:
         amount, currency = (
             adapter.funds(TIMEOUT_SECONDS)
@@ -75,7 +62,7 @@ def _remedy(target: Target, provider: str, failure: Failure) -> Remedy:
 
 
 def _general_remedy(target: Target, provider: str, failure: Failure) -> Remedy:
-    name, needs = BUILT_IN.name(provider), NEEDS[provider]
+    name, needs = BUILT_IN.name(provider), BUILT_IN.provider_of[provider]
     if failure.cause is Cause.NO_FUNDS:
         return _top_up(provider)
     if failure.blame is Blame.ACCOUNT and failure.cause not in (Cause.WRONG_URL, Cause.REFUSED):
@@ -83,7 +70,7 @@ def _general_remedy(target: Target, provider: str, failure: Failure) -> Remedy:
             f"In {name}'s control panel, check that the contract is active and allows this machine's address, "
             "and set the credentials that it shows"
         )
-        return set_fields(target, needs.secret_fields, advice)
+        return set_fields(target, needs.required_fields, advice)
     address = f"{needs.url_parameter} ({target.parameters[needs.url_parameter]})"
     return change_parameter(target, f"Check {address}. If {name} is down, take it out of Channels or SmsProviders")
 

@@ -13,7 +13,6 @@ from phoneconfirm.config.secrets import (
     KeySecret,
     ListedNumber,
     ProvidersSecret,
-    Secret,
 )
 from phoneconfirm.ports import Unavailable
 from phoneconfirm_tools.doctor.findings import Finding, Remedy, failed, ok, warning
@@ -34,8 +33,8 @@ def read_providers(target: Target, providers: list[str], now: float) -> Reading[
     secret, findings = _read(target, check, output, ProvidersSecret)
     if secret is None:
         return Reading(None, findings)
-    if empty := [field for provider in providers for field in empty_fields(provider, secret)]:
-        advice = "Fill them in, or take their providers out of the parameters Channels and SmsProviders"
+    if empty := [field for provider in providers for field in empty_fields(provider, secret, target.registry)]:
+        advice = "Fill them in, or take their providers out of the parameters Channels, SmsProviders and CallProviders"
         findings.append(failed(check, f"empty: {', '.join(empty)}", set_fields(target, empty, advice)))
     findings = findings or [ok(check, "filled in" if providers else "well formed")]
     return Reading(secret, [*findings, *_check_test_numbers(target, secret.test_numbers, now)])
@@ -83,9 +82,10 @@ def _about_keys(secret: KeySecret) -> str:
 
 
 def _read(target: Target, check: str, output: str, model: type[Content]) -> tuple[Content | None, list[Finding]]:
-    names = ", ".join(model.field_names())
+    registry = target.registry
+    names = ", ".join(known := model.field_names(registry))
     try:
-        parsed = parse(target.secrets().read(output), model)
+        parsed = parse(target.secrets().read(output), model, registry)
     except BadSecret as error:
         remedy = edit_secret(target, output, f"Make it a JSON object with the fields {names}")
         return None, [failed(check, error.detail, remedy)]
@@ -96,7 +96,7 @@ def _read(target: Target, check: str, output: str, model: type[Content]) -> tupl
     findings = [_about_problem(target, check, problem) for problem in parsed.problems]
     if parsed.unknown_names:
         remedy = edit_secret(target, output, f"Rename or remove what is not one of {names}")
-        findings.append(warning(check, _about_unknown(parsed.unknown_names, model), remedy))
+        findings.append(warning(check, _about_unknown(parsed.unknown_names, known), remedy))
     return parsed.content, findings
 
 
@@ -105,9 +105,9 @@ def _about_problem(target: Target, check: str, problem: Problem) -> Finding:
     return (failed if problem.is_loss else warning)(check, problem.text, remedy)
 
 
-def _about_unknown(names: set[str], model: type[Secret]) -> str:
+def _about_unknown(names: set[str], known: list[str]) -> str:
     """The names are not quoted: a key may have been pasted where a name belongs."""
-    meant = {match for name in names for match in difflib.get_close_matches(name.lower(), model.field_names(), n=1)}
+    meant = {match for name in names for match in difflib.get_close_matches(name.lower(), known, n=1)}
     guess = f"; perhaps meant: {', '.join(sorted(meant))}" if meant else ""
     return f"has {counted(len(names), 'field')} that the service does not read{guess}"
 

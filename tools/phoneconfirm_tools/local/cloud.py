@@ -9,6 +9,7 @@ from typing import Any
 from moto.moto_server.werkzeug_app import DomainDispatcherApplication, create_backend_app
 
 from phoneconfirm.config.secrets import SECRETS
+from phoneconfirm.providers.registry import Registry
 from phoneconfirm_tools.local import moto_patches, stand_ins
 from phoneconfirm_tools.local.clients import local_client
 from phoneconfirm_tools.local.server import Server
@@ -17,7 +18,9 @@ from phoneconfirm_tools.local.template import ACCOUNT, Template, application_fol
 EXPRESS_SECONDS = 300
 
 
-def secret_values(template: Template, given: Mapping[str, str]) -> dict[str, dict[str, str]]:
+def secret_values(
+    template: Template, given: Mapping[str, str], registry: Registry | None = None
+) -> dict[str, dict[str, str]]:
     """Each secret's fields, by logical id. The template's own values lack the fields of later providers."""
     values = {}
     for logical_id, secret in template.resources("AWS::SecretsManager::Secret"):
@@ -27,7 +30,7 @@ def secret_values(template: Template, given: Mapping[str, str]) -> dict[str, dic
             key = secrets.token_hex(generated["PasswordLength"] // 2)
             fields = json.loads(generated["SecretStringTemplate"]) | {generated["GenerateStringKey"]: key}
         else:
-            fields = dict.fromkeys(SECRETS[f"{logical_id}Id"].field_names(), "")
+            fields = dict.fromkeys(SECRETS[f"{logical_id}Id"].field_names(registry), "")
         values[logical_id] = fields
     return stand_ins.filled_in(values, given)
 

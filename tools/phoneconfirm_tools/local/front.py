@@ -8,6 +8,7 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 import flask
 from flask.typing import ResponseReturnValue
 
+from phoneconfirm.config.gateways import Gateways
 from phoneconfirm_tools.playground import routes as playground
 from phoneconfirm_tools.simulators import control
 from phoneconfirm_tools.simulators.world import World
@@ -32,7 +33,8 @@ class Served(playground.Shown, Protocol):
 
 def front_app(stack: Served, gateway: WSGIApplication) -> WSGIApplication:
     local = flask.Flask(__name__, static_folder=None)
-    local.register_blueprint(control.blueprint(stack.world), url_prefix="/_local/phones")
+    gateways = Gateways.read(stack.parameters).gateways
+    local.register_blueprint(control.blueprint(stack.world, gateways), url_prefix="/_local/phones")
     local.register_blueprint(playground.blueprint(stack))
 
     @local.get("/_local/stack")

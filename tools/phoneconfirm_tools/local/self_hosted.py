@@ -6,7 +6,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -20,6 +20,7 @@ from phoneconfirm.config import catalog
 from phoneconfirm.config.kinds import SettingsError
 from phoneconfirm.config.secrets import KeySecret
 from phoneconfirm.ports import Store, Unavailable, UserError
+from phoneconfirm.providers.registry import Registry
 from phoneconfirm.rules.request import Request
 from phoneconfirm.web import Web, WebError
 from phoneconfirm_server.parameters import STAGE, ServerParameters
@@ -29,6 +30,7 @@ from phoneconfirm_server.scaffold import new_key
 from phoneconfirm_server.secret_files import SECRETS, variable
 from phoneconfirm_server.setup import PARAMETERS_FILE, SECRETS_FOLDER, SERVER_FILE, Setup
 from phoneconfirm_tools.local import stand_ins
+from phoneconfirm_tools.local.declared import DeclaredGateways
 from phoneconfirm_tools.local.front import front_app
 from phoneconfirm_tools.local.server import Server
 from phoneconfirm_tools.server_folder import ServerFolder
@@ -55,22 +57,24 @@ class LocalServer:
         secret_fields: Mapping[str, str] | None = None,
         *,
         port: int = 0,
+        simulate: Collection[str] = (),
         on_message: Callable[[Delivery], None] | None = None,
         on_log: Callable[[str], object] | None = None,
         on_end: Callable[[], object] = lambda: None,
     ) -> None:
         given = {name: str(value) for name, value in (parameters or {}).items()}
         own = {name: given.pop(name) for name in OWN_PARAMETERS if name in given}
-        self.simulated = stand_ins.simulated(given)
+        gateways = DeclaredGateways(given, simulate)
+        self.simulated = [*stand_ins.simulated(given), *gateways.simulated]
         with ExitStack() as cleanup:
             public, operations, front, simulators = (cleanup.enter_context(closing(Server(n))) for n in (port, 0, 0, 0))
             self.url, self.api_url, self.operations_url = public.url, public.url + STAGE, operations.url
-            given = stand_ins.parameters(given, simulators.url, self.api_url)
+            given = stand_ins.parameters(given | gateways.parameters(simulators.url), simulators.url, self.api_url)
             self.parameters = catalog.defaults() | given
             own |= {"Database": database, "PublicUrl": self.url, "StackName": "local"}
             own |= {"Listen": f"fd://{public.fileno()}", "OperationsListen": f"fd://{operations.fileno()}"}
-            values = _secret_values(secret_fields or {})
-            self.secret_fields = stand_ins.checked(values, SECRETS)
+            values = _secret_values(gateways.with_secrets(secret_fields or {}), gateways.registry)
+            self.secret_fields = stand_ins.checked(values, SECRETS, gateways.registry)
             _prepare(own, given)
 
             self.folder = Path(cleanup.enter_context(TemporaryDirectory(prefix="phoneconfirm-")))
@@ -138,10 +142,12 @@ class LocalServer:
             raise UserError(f"The server ended with status {status}. Its log says why")
 
 
-def _secret_values(given: Mapping[str, str]) -> dict[str, dict[str, str]]:
+def _secret_values(given: Mapping[str, str], registry: Registry) -> dict[str, dict[str, str]]:
     """Each secret's fields, by its name."""
     keys = {model.key_field: new_key(model.key_field) for model in SECRETS.values() if issubclass(model, KeySecret)}
-    values = {name: {field: keys.get(field, "") for field in model.field_names()} for name, model in SECRETS.items()}
+    values = {
+        name: {field: keys.get(field, "") for field in model.field_names(registry)} for name, model in SECRETS.items()
+    }
     return stand_ins.filled_in(values, {**_LASTING_KEYS, **given})
 
 
@@ -150,7 +156,7 @@ def _prepare(own: Mapping[str, str], parameters: Mapping[str, str]) -> None:
     try:
         for group in GROUPS:
             group.read(parameters)
-        migrate(ServerParameters.read(own).database)
+        migrate(ServerParameters.read({**parameters, **own}).database)
     except (SettingsError, Unavailable) as error:
         raise UserError(str(error)) from None
 

@@ -1,7 +1,7 @@
 """Starts and stops the local stack: moto, the simulators, the real handlers, and a gateway in front of them."""
 
 import secrets
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import ExitStack, closing
 from typing import Any, Self
 
@@ -11,6 +11,7 @@ from phoneconfirm.ports import Store
 from phoneconfirm.rules.request import Request
 from phoneconfirm_tools.local import cloud, functions, moto_patches, stand_ins
 from phoneconfirm_tools.local.clients import local_client
+from phoneconfirm_tools.local.declared import DeclaredGateways
 from phoneconfirm_tools.local.front import front_app
 from phoneconfirm_tools.local.gateway import Gateway
 from phoneconfirm_tools.local.server import Server
@@ -30,19 +31,21 @@ class LocalStack:
         secret_fields: Mapping[str, str] | None = None,
         *,
         port: int = 0,
+        simulate: Collection[str] = (),
         on_message: Callable[[Delivery], None] | None = None,
     ) -> None:
         given = {name: str(value) for name, value in (parameters or {}).items()}
-        self.simulated = stand_ins.simulated(given)
+        gateways = DeclaredGateways(given, simulate)
+        self.simulated = [*stand_ins.simulated(given), *gateways.simulated]
         with ExitStack() as cleanup:
             front, simulators, aws = (cleanup.enter_context(closing(Server(number))) for number in (port, 0, 0))
             self.url, self.aws_url, self.simulators_url = front.url, aws.url, simulators.url
             self.api_url = f"{front.url}/phoneconfirm"
-            given = stand_ins.parameters(given, simulators.url, self.api_url)
+            given = stand_ins.parameters(given | gateways.parameters(simulators.url), simulators.url, self.api_url)
             self.template = Template(f"local-{secrets.token_hex(3)}", given)
             self.parameters = self.template.parameters
-            values = cloud.secret_values(self.template, secret_fields or {})
-            self.secret_fields = stand_ins.checked(values, SECRETS)
+            values = cloud.secret_values(self.template, gateways.with_secrets(secret_fields or {}), gateways.registry)
+            self.secret_fields = stand_ins.checked(values, SECRETS, gateways.registry)
 
             self.world = cleanup.enter_context(closing(World(on_message)))
             self.simulators_app = simulators_app(self.world)

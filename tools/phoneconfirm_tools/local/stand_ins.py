@@ -9,7 +9,7 @@ from wsgiref.types import WSGIApplication
 from phoneconfirm.config.secret_parsing import BadSecret, parse
 from phoneconfirm.config.secrets import Secret
 from phoneconfirm.ports import UserError
-from phoneconfirm.providers.registry import BUILT_IN
+from phoneconfirm.providers.registry import BUILT_IN, Registry
 from phoneconfirm_tools.simulators import auth, staff_sign_in
 from phoneconfirm_tools.simulators.app import PATHS, provider_app
 from phoneconfirm_tools.simulators.world import World
@@ -62,11 +62,11 @@ def filled_in(values: Values, given: Mapping[str, str]) -> dict[str, dict[str, s
     return {secret: {name: chosen.get(name, old) for name, old in fields.items()} for secret, fields in values.items()}
 
 
-def checked(values: Values, models: Mapping[str, type[Secret]]) -> dict[str, str]:
+def checked(values: Values, models: Mapping[str, type[Secret]], registry: Registry | None = None) -> dict[str, str]:
     """All the fields together. The service reads a secret when first called, too late to tell the command's user."""
     fields = {name: value for each in values.values() for name, value in each.items()}
     try:
-        problems = [problem for model in models.values() for problem in parse(json.dumps(fields), model).problems]
+        problems = [each for model in models.values() for each in parse(json.dumps(fields), model, registry).problems]
     except BadSecret as error:
         raise UserError(f"The secret {error.detail}") from None
     for problem in problems:

@@ -2,7 +2,7 @@
 
 import secrets
 import time
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Protocol
@@ -10,12 +10,15 @@ from typing import Protocol
 import flask
 from flask.typing import ResponseReturnValue
 
+from phoneconfirm.config.gateways import Gateways
 from phoneconfirm.ports import Store
 from phoneconfirm.providers.registry import BUILT_IN
+from phoneconfirm.rules.policy import Route
 from phoneconfirm.rules.request import Request
 from phoneconfirm.usecases import records
 from phoneconfirm_tools.playground import progress
 from phoneconfirm_tools.simulators.app import PATHS, SIMULATORS
+from phoneconfirm_tools.simulators.gateway import parameter_of
 from phoneconfirm_tools.simulators.simulator import Simulator
 
 STATIC = Path(__file__).with_name("static")
@@ -28,6 +31,9 @@ class Shown(Protocol):
     def simulated(self) -> Collection[str]:
         """The address parameters that lead to a simulator."""
 
+    @property
+    def parameters(self) -> Mapping[str, str]: ...
+
     def requests(self) -> Store[Request]: ...
 
     def token_for(self, account: str) -> str: ...
@@ -35,7 +41,8 @@ class Shown(Protocol):
 
 def blueprint(stack: Shown) -> flask.Blueprint:
     routes = flask.Blueprint("playground", __name__)
-    requests = stack.requests()
+    requests, declared = stack.requests(), Gateways.read(stack.parameters)
+    gateways = [declared.registry.routes[name] for name in declared.gateways]
 
     @routes.get("/")
     def page() -> ResponseReturnValue:
@@ -47,14 +54,14 @@ def blueprint(stack: Shown) -> flask.Blueprint:
 
     @routes.get("/_local/providers")
     def list_providers() -> ResponseReturnValue:
-        return {"providers": [_provider_view(simulator) for simulator in SIMULATORS]}
+        return {"providers": [*map(_provider_view, SIMULATORS), *map(_gateway_view, gateways)]}
 
     @routes.post("/_local/users")
     def make_up_user() -> ResponseReturnValue:
         """A number and an account that no wait or limit has counted yet."""
         account = f"playground-{secrets.token_hex(3)}"
         # A real provider would ring whoever holds a made-up number.
-        reaches_nobody = PATHS.keys() <= set(stack.simulated)
+        reaches_nobody = {*PATHS, *map(parameter_of, declared.gateways)} <= set(stack.simulated)
         return {
             "phone": f"7999{secrets.randbelow(10**7):07d}" if reaches_nobody else None,
             "token": stack.token_for(account) if "AuthUrl" in stack.simulated else None,
@@ -87,3 +94,9 @@ def _provider_view(simulator: type[Simulator]) -> dict[str, object]:
         "messages": messages,
         "questions": [{"target": target, "label": label} for target, label in simulator.questions.items()],
     }
+
+
+def _gateway_view(route: Route) -> dict[str, object]:
+    name = route.provider
+    message = {"kind": name, "route": name, "channel": route.channel, "label": progress.label(route)}
+    return {"name": name, "parameter": parameter_of(name), "messages": [message], "questions": []}

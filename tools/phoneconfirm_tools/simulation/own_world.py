@@ -10,7 +10,7 @@ from phoneconfirm.config.cascade import CascadeParameters
 from phoneconfirm.outcomes.report import OutcomeReport
 from phoneconfirm.ports import UserError
 from phoneconfirm_tools.simulation.fitting import fitted
-from phoneconfirm_tools.simulation.world import MOST_MINUTES, World
+from phoneconfirm_tools.simulation.world import GATEWAY_IS_LIKE, MOST_MINUTES, World
 from phoneconfirm_tools.simulation.world_file import SHIPPED
 
 # Enough people for a share to mean something, and few enough to be played in a minute.
@@ -32,10 +32,11 @@ _HEADING = """\
 def own_world(report: OutcomeReport, parameters: CascadeParameters, advance: Callable[[float], object]) -> str:
     if not report.requests:
         raise UserError("There is no request in this period to make a world from. Widen it with --since")
-    document: Any = tomlkit.parse(SHIPPED.read_text(encoding="utf-8"))
+    document: Any = tomlkit.parse(_shipped_with_gateways(parameters))
     marks = _put_traffic(document, report) | _put_prices(document, report)
     measured = {figures.route: figures for figures in report.route_totals}
-    for name, route in fitted(World.model_validate(document.unwrap()), measured, parameters, advance).items():
+    world = World.model_validate(document.unwrap(), context=parameters.gateways)
+    for name, route in fitted(world, measured, parameters, advance).items():
         for key, value in route.model_dump(include={"arrives", "reported", "heeded"}).items():
             if key != "heeded" or value != document["routes"][name][key]:
                 document["routes"][name][key], marks[name, key] = value, "FITTED"
@@ -47,6 +48,14 @@ def own_world(report: OutcomeReport, parameters: CascadeParameters, advance: Cal
     for key in ("people", "minutes"):
         _mark(document, key, "MEASURED")
     return _HEADING.format(report=report) + tomlkit.dumps(document)
+
+
+def _shipped_with_gateways(parameters: CascadeParameters) -> str:
+    """Their routes go last, since tomlkit would put them between the next table and its comment."""
+    text = SHIPPED.read_text(encoding="utf-8")
+    routes = tomlkit.parse(text).unwrap()["routes"]
+    own = {name: routes[GATEWAY_IS_LIKE[gateway.channel]] for name, gateway in parameters.gateways.items()}
+    return f"{text}\n{tomlkit.dumps({'routes': own})}" if own else text
 
 
 def _put_traffic(document: Any, report: OutcomeReport) -> dict[tuple[str, str], str]:

@@ -59,9 +59,8 @@ class SimulatedProvider:
     """A message with a callback address is a push. One with neither that nor a code is a dial-in."""
 
     def __init__(self, name: str, network: Network) -> None:
-        self.repeats_safely: bool = getattr(
-            BUILT_IN.provider_of[name].adapters[BUILT_IN.routes[name]], "repeats_safely", False
-        )
+        built_in = BUILT_IN.provider_of[name].adapters[BUILT_IN.routes[name]] if name in BUILT_IN.routes else None
+        self.repeats_safely: bool = getattr(built_in, "repeats_safely", False)
         self._name, self._network, self._timeline = name, network, network.timeline
         self._delivery = network.world.routes[name]
         self._reports: dict[str, Report] = {}

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from phoneconfirm.config.cascade import CascadeParameters
 from phoneconfirm.ports import UserError
 from phoneconfirm_tools.simulation.day import Day, play
-from phoneconfirm_tools.simulation.world import World
+from phoneconfirm_tools.simulation.world import GATEWAY_IS_LIKE, World
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,18 @@ def choose_days(world: World, names: Sequence[str]) -> list[str]:
         if name not in world.days:
             raise UserError(f"--day {name} is not one of the world's days: {', '.join(world.days)}")
     return list(dict.fromkeys(names or world.days))
+
+
+def with_gateways(world: World, setups: list[Setup], warn: Callable[[str], object]) -> World:
+    """A gateway that the world does not describe delivers as a built-in route of its channel does."""
+    routes = dict(world.routes)
+    for parameters in (setup.parameters for setup in setups):
+        for name, gateway in parameters.gateways.items():
+            if name not in routes and (like := GATEWAY_IS_LIKE[gateway.channel]) in routes:
+                price = parameters.prices.get(name, routes[like].price)
+                routes[name] = routes[like].model_copy(update={"price": price})
+                warn(f"The world has no routes.{name}, so it delivers as {like} does, at {price:.2f} RUB")
+    return world.model_copy(update={"routes": routes})
 
 
 def try_out(world: World, days: list[str], setups: list[Setup], advance: Callable[[float], object]) -> list[Trial]:

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from random import Random
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, model_validator
 
 from phoneconfirm.providers.registry import BUILT_IN
 
+# By channel, the route that a gateway is taken to be like while a world says nothing of it.
+GATEWAY_IS_LIKE = {"sms": "smsru", "call": "ucaller"}
 MOST_PEOPLE = 1_000_000
 MOST_MINUTES = 31 * 24 * 60
 
@@ -120,20 +122,21 @@ class World(_Table):
         return Random("/".join(map(str, (self.seed, *subject))))
 
     @model_validator(mode="after")
-    def _holds_together(self) -> Self:
-        if faults := list(self._faults()):
+    def _holds_together(self, info: ValidationInfo) -> Self:
+        """The context is the names of the parameters' gateways."""
+        if faults := list(self._faults([*BUILT_IN.routes, *(info.context or ())])):
             raise ValueError("\n".join(faults))
         return self
 
-    def _faults(self) -> Iterator[str]:
+    def _faults(self, routes: list[str]) -> Iterator[str]:
         total = sum(share for share, _ in self.operators.values())
         if not math.isclose(total, 1, abs_tol=0.021):  # shares are rounded
             yield f"operators must have shares that add up to 1, not {total:g}"
         if self.person.shares_an_address and not self.shared_addresses:
             yield "shared_addresses is required, since person.shares_an_address is set"
         for name, route in self.routes.items():
-            if name not in BUILT_IN.routes:
-                yield f"routes.{name} is not a route. They are: {', '.join(BUILT_IN.routes)}"
+            if name not in routes:
+                yield f"routes.{name} is not a route. They are: {', '.join(routes)}"
             if route.slow and not route.slow_delay:
                 yield f"routes.{name}.slow_delay is required, since slow is set"
         for day, incidents in self.days.items():

@@ -3,7 +3,7 @@
 import difflib
 import re
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -34,9 +34,9 @@ _WORDING = {
 }
 
 
-def read_world(path: Path) -> World:
+def read_world(path: Path, gateways: Collection[str] = ()) -> World:
     try:
-        return World.model_validate(tomllib.loads(_text(path)))
+        return World.model_validate(tomllib.loads(_text(path)), context=gateways)
     except SettingsError as error:
         raise UserError(f"{path}: {error}") from None
     except tomllib.TOMLDecodeError as error:

@@ -5,6 +5,7 @@ from importlib import import_module
 import flask
 
 from phoneconfirm.providers.registry import BUILT_IN
+from phoneconfirm_tools.simulators import gateway
 from phoneconfirm_tools.simulators.simulator import Simulator
 from phoneconfirm_tools.simulators.world import World
 
@@ -23,4 +24,5 @@ def provider_app(world: World) -> flask.Flask:
     app = flask.Flask(__name__, static_folder=None)
     for simulator in SIMULATORS:
         app.register_blueprint(simulator(world).blueprint(), url_prefix=simulator.path)
+    app.register_blueprint(gateway.blueprint(world))
     return app

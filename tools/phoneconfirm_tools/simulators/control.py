@@ -1,11 +1,12 @@
 """The simulated handsets over HTTP: see what has arrived, answer a push, ring, and break a provider for a number."""
 
 import json
+from collections.abc import Collection
 from dataclasses import asdict
 from typing import NoReturn, Self, get_args
 
 import flask
-from pydantic import BaseModel, StrictBool, ValidationError, model_validator
+from pydantic import BaseModel, StrictBool, ValidationError, ValidationInfo, model_validator
 
 from phoneconfirm.config.problems import describe
 from phoneconfirm_tools.simulators.app import QUESTIONS, ROUTE_OF_KIND
@@ -25,10 +26,11 @@ class Changes(BaseModel):
     callbacks: StrictBool | None = None
 
     @model_validator(mode="after")
-    def _faults_fit_their_targets(self) -> Self:
+    def _faults_fit_their_targets(self, info: ValidationInfo) -> Self:
+        targets = (*_TARGETS, *(info.context or ()))
         for target, fault in (self.faults or {}).items():
-            if target not in _TARGETS:
-                raise ValueError(f"faults.{target}: the target must be {' or '.join(map(repr, _TARGETS))}")
+            if target not in targets:
+                raise ValueError(f"faults.{target}: the target must be {' or '.join(map(repr, targets))}")
             if fault == "undelivered" and target in QUESTIONS:
                 raise ValueError(f"faults.{target} can't be 'undelivered': it sends no message")
         return self
@@ -42,7 +44,7 @@ class Changes(BaseModel):
             handset.callbacks = self.callbacks
 
 
-def blueprint(world: World) -> flask.Blueprint:
+def blueprint(world: World, gateways: Collection[str] = ()) -> flask.Blueprint:
     phones = flask.Blueprint("phones", __name__)
 
     @phones.get("/<number>")
@@ -52,7 +54,7 @@ def blueprint(world: World) -> flask.Blueprint:
     @phones.patch("/<number>")
     def change(number: str) -> Json:
         handset = _find(world, number)
-        _read_changes().apply_to(handset)
+        _read_changes(gateways).apply_to(handset)
         return _view(handset)
 
     @phones.post("/<number>/push/<action>")
@@ -82,7 +84,7 @@ def _find(world: World, number: str) -> Handset:
         _refuse(422, "validation_error", f"the number {error}")
 
 
-def _read_changes() -> Changes:
+def _read_changes(gateways: Collection[str]) -> Changes:
     try:
         body = json.loads(flask.request.get_data())  # whatever the Content-Type, which `curl -d` gets wrong
     except (ValueError, RecursionError):
@@ -92,7 +94,7 @@ def _read_changes() -> Changes:
     if not body.keys() <= Changes.model_fields.keys():
         _refuse(422, "validation_error", f"only these can be changed: {', '.join(Changes.model_fields)}")
     try:
-        return Changes.model_validate(body)
+        return Changes.model_validate(body, context=gateways)
     except ValidationError as error:
         _refuse(422, "validation_error", describe(error))
 

@@ -81,10 +81,14 @@ class Simulator(ABC):
         return "no-funds" if self._balance <= 0 else handset.faults.get(target)
 
     def _spoil(self, fault: Fault | None, answer: Answer) -> Answer:
-        """The work is done, but the caller may never learn of it."""
-        if fault == "hang":
-            self._world.background.hang()
-        return "<html><body>One moment, please</body></html>" if fault == "garbage" else answer
+        return spoiled(self._world, fault, answer)
+
+
+def spoiled(world: World, fault: Fault | None, answer: Answer) -> Answer:
+    """The work is done, but the caller may never learn of it."""
+    if fault == "hang":
+        world.background.hang()
+    return "<html><body>One moment, please</body></html>" if fault == "garbage" else answer
 
 
 def are_valid(*credentials: str | None) -> bool:

@@ -213,6 +213,12 @@ class CascadeParameters(Gateways, Providers, Outcomes, Purposes, Channels, Guard
             by_purpose={name: replace(policy, sms=own.sms, **self._terms_of(own)) for name, own in purposes.items()},
         )
 
+    @property
+    def routes_in_use(self) -> list[str]:
+        """Those that can start a channel, under any purpose."""
+        policies = (policy := self.policy, *policy.by_purpose.values())
+        return list(dict.fromkeys(route.provider for each in policies for route in each.routes))
+
     def warnings(self) -> list[str]:
         own = super().warnings()
         by_purpose = ((name, each) for name in self.purposes for each in self._channels_for(name).warnings())

@@ -7,7 +7,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, ValidationInfo, model_validator
 
-from phoneconfirm.config.kinds import Group, inner_url, matching
+from phoneconfirm.config.kinds import Group, SettingsError, inner_url, matching
 from phoneconfirm.config.secrets import SECRETS
 from phoneconfirm.config.sections import Section
 from phoneconfirm.providers.gateways.declaration import Declaration
@@ -16,8 +16,8 @@ from phoneconfirm.rules.policy import TEST_ROUTE
 from phoneconfirm.rules.request import Channel
 
 _NAME = re.compile(r"[a-z0-9][a-z0-9-]{0,31}")
-# The server's webhook has a secret too, and a field's name alone must say which secret holds it.
-_TAKEN = {*BUILT_IN.routes, *(provider.key for provider in BUILT_IN.providers), TEST_ROUTE.provider, "webhook"}
+_TAKEN = {*BUILT_IN.routes, *(provider.key for provider in BUILT_IN.providers), TEST_ROUTE.provider, *Channel}
+_TAKEN |= {"webhook"}  # whose key, on a server, would share its name with this gateway's
 
 
 class Gateways(Group):
@@ -47,7 +47,7 @@ class Gateways(Group):
         for name, declaration in self.gateways.items():
             if not _NAME.fullmatch(name):
                 raise ValueError(f"Gateways.{name} must be named by up to 32 small Latin letters, digits and hyphens")
-            if name in _TAKEN or name in tuple(Channel):
+            if name in _TAKEN:
                 raise ValueError(f"Gateways.{name} must have another name: that one is built in")
             for field in declaration.secret_fields(name).values():
                 if any(field in secret.field_names() for secret in SECRETS.values()):
@@ -58,6 +58,14 @@ class Gateways(Group):
                 except ValueError as error:
                     raise ValueError(f"Gateways.{name}.{key}.url {error}") from None
         return self
+
+
+def registry_of(parameters: Mapping[str, str]) -> Registry:
+    """For a command that must work on a stack whose settings are wrong, if only to say so."""
+    try:
+        return Gateways.read(parameters).registry
+    except SettingsError:
+        return BUILT_IN
 
 
 def _oddities(declaration: Declaration) -> Iterator[str]:

@@ -39,10 +39,7 @@ def check(expression: str) -> None:
 
 
 def view_of(reply: Reply) -> View:
-    try:
-        text = reply.body.decode("utf-8-sig").strip()
-    except UnicodeDecodeError:
-        text = reply.body.decode("cp1251", "replace").strip()
+    text = reply.text()
     return {"status": reply.status, "body": _body(text), "text": text}
 
 

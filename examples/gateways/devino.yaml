@@ -1,0 +1,12 @@
+# Devino Telecom, by its documentation.
+# This has never run against the real gateway. Copy it into your parameters file, put in your sender name,
+# and check it with `phoneconfirm doctor --send-to NUMBER --route devino`.
+Gateways:
+  devino:
+    send:
+      url: https://api.devino.online/sms/messages
+      headers: {Authorization: "Key {secret.key}"}
+      json: {messages: [{from: YourSender, to: "{phone}", text: "{text}", validity: 300}]}
+      accepted: body.result[0].code == 'OK'
+      refused: body.result[0].code == 'REJECTED'
+      id: body.result[0].messageId

@@ -1,0 +1,12 @@
+# Mobizon, by a third party's client. Put in your contract's host too. Its key travels in the address.
+# This has never run against the real gateway. Copy it into your parameters file, put in your sender name,
+# and check it with `phoneconfirm doctor --send-to NUMBER --route mobizon`.
+Gateways:
+  mobizon:
+    send:
+      url: https://your-host.invalid/service/Message/SendSmsMessage
+      query: {apiKey: "{secret.key}", output: json, api: v1}
+      form: {recipient: "{phone}", text: "{text}", from: YourSender}
+      accepted: body.code == `0`
+      refused: body.code > `0` && !(body.data.messageId)
+      id: body.data.messageId
