@@ -42,5 +42,9 @@ def test_the_server_has_its_command_its_samples_and_its_migrations(command, tmp_
     assert sorted(path.name for path in installed) == sorted(path.name for path in MIGRATIONS.iterdir())
 
 
+def test_the_ready_gateways_come_with_it(command, tmp_path):
+    assert "api.devino.online" in run(command, "gateway", "devino", cwd=tmp_path)
+
+
 def test_demo_walks_the_cascade(command, tmp_path):
     assert "confirmed" in run(command, "demo", cwd=tmp_path)

@@ -6,7 +6,9 @@ from contextlib import closing, contextmanager
 from werkzeug import Request, Response
 
 from phoneconfirm.config import file
+from phoneconfirm_tools.commands import gateway
 from phoneconfirm_tools.local.server import Server
+from tests.kit.command import phoneconfirm
 
 KEY = 'k3y/of "acme"&+'
 ACME = """
@@ -27,11 +29,19 @@ acme:
     failed: contains(['expired', 'rejected'], body.state)
 """
 TAKEN = {"result": [{"code": "OK", "messageId": "m-1", "price": 3.5}]}
+READY = sorted(path.stem for path in gateway.READY.iterdir())
 
 
 def section(text=ACME, url="https://acme.example"):
     """As the file's reader gives it."""
     return file.read(None, {"Gateways": text.replace("URL", url)})
+
+
+def ready(folder, *names):
+    """The parameters of a file to which the command has added these."""
+    text = "Channels: sms" + phoneconfirm("gateway", *names).out
+    (path := folder / "ready.yaml").write_text(text, encoding="utf-8")
+    return file.read(path)
 
 
 class Mock:

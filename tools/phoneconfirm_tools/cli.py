@@ -9,6 +9,7 @@ import typer
 from phoneconfirm.ports import UserError
 from phoneconfirm_tools.commands.demo import demo
 from phoneconfirm_tools.commands.doctor import doctor
+from phoneconfirm_tools.commands.gateway import gateway
 from phoneconfirm_tools.commands.report import report
 from phoneconfirm_tools.commands.secret import secret
 from phoneconfirm_tools.commands.serve import serve
@@ -26,6 +27,7 @@ app = typer.Typer(
 app.command()(serve)
 app.command()(demo)
 app.command()(doctor)
+app.command()(gateway)
 app.command()(report)
 app.command()(simulate)
 app.command()(token)

@@ -12,7 +12,8 @@ from phoneconfirm.config.cascade import CascadeParameters
 from phoneconfirm.config.kinds import SettingsError
 from phoneconfirm.ports import UserError
 from phoneconfirm_tools.preflight import check
-from tests.kit.gateways import ACME, section
+from tests.kit.command import phoneconfirm
+from tests.kit.gateways import ACME, READY, ready, section
 from tests.kit.monitoring import template
 
 ROOT = Path(__file__).parents[3]
@@ -92,6 +93,13 @@ def test_the_manuals_declaration_is_read():
     assert (len(declaration.splitlines()), CascadeParameters.read(given).gateways.keys()) == (10, {"acme"})
 
 
+def test_the_ready_gateways_are_listed_and_labelled_as_untried():
+    listed = phoneconfirm("gateway").out
+    assert [line.split()[0] for line in listed.partition("\n\n")[0].splitlines()] == READY
+    assert all("ever run against the real" in text for text in (listed, phoneconfirm("gateway", "MegaFon").out))
+    assert "These are ready: devino" in phoneconfirm("gateway", "devino", "../redsms").refusal
+
+
 def deployed(tmp_path, **sections):
     lines = (f"{name}: {json.dumps(entries, ensure_ascii=False)}\n" for name, entries in sections.items())
     (path := tmp_path / "dev.yaml").write_text(AUTH + "".join(lines), encoding="utf-8")
@@ -99,9 +107,7 @@ def deployed(tmp_path, **sections):
 
 
 def test_all_the_ready_gateways_and_forty_purposes_reach_cloudformation_whole(tmp_path):
-    gateways = {}
-    for path in (ROOT / "examples/gateways").iterdir():
-        gateways |= json.loads(file.read(path)["Gateways"])
+    gateways = json.loads(ready(tmp_path, *READY)["Gateways"])
     texts = [f"{json.dumps(str(hash((n, 0.5))))[1:-1]} магазин: {{code}}" for n in range(40)]
     purposes = {f"shop-{n}": {"SmsText": text, "SmsProviders": "devino"} for n, text in enumerate(texts)}
     parameters = deployed(tmp_path, Gateways=gateways, Purposes=purposes)

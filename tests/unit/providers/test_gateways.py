@@ -2,23 +2,20 @@
 
 import json
 import re
-from pathlib import Path
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from phoneconfirm.config import file
 from phoneconfirm.config.cascade import CascadeParameters
 from phoneconfirm.config.secrets import ProvidersSecret
 from phoneconfirm.ports import Order, ProviderError
 from phoneconfirm.providers.gateways.expressions import view_of
 from phoneconfirm.rules.request import State
 from phoneconfirm.web import Reply, Web
-from tests.kit.gateways import ACME, KEY, TAKEN, mocked, section
+from tests.kit.gateways import ACME, KEY, READY, TAKEN, mocked, ready, section
 from tests.proofs.any_json import values
 
-READY = Path(__file__).parents[3] / "examples/gateways"
 PHONE, TEXT = "79261234567", 'Код "Шоп" & Ко:\n0420 {phone}'
 ORDER = Order(key="0b9f6a52-key", phone=PHONE, address="203.0.113.7", code="0420", text=TEXT)
 REJECTED = {"result": [{"code": "REJECTED", "reasons": [PHONE]}]}
@@ -211,16 +208,16 @@ SHAPES = {
 }
 
 
-def ready(name, mock):
-    given = file.read(READY / f"{name}.yaml")
+def aimed_at(mock, name, folder):
+    given = ready(folder, name)
     assert CascadeParameters.read(given).warnings() == []
     return adapter({"Gateways": re.sub(r"https://[^/]+", mock.url, given["Gateways"])}, **{f"{name}_password": "pass"})
 
 
-@pytest.mark.parametrize("name", sorted(path.stem for path in READY.iterdir()))
-def test_a_ready_declaration_fits_its_gateways_documented_shape(mock, name):
+@pytest.mark.parametrize("name", READY)
+def test_a_ready_declaration_fits_its_gateways_documented_shape(mock, name, tmp_path):
     (path, headers), fields, taking, refusing = SHAPES[name]
-    gateway = ready(name, mock)
+    gateway = aimed_at(mock, name, tmp_path)
     for mock.to_send, message_id in taking:
         assert outcome(gateway)[0] == message_id
     for mock.to_send in refusing:
@@ -234,8 +231,8 @@ def test_a_ready_declaration_fits_its_gateways_documented_shape(mock, name):
     assert (call.json if call.is_json else call.values.to_dict()) == fields
 
 
-def test_notificore_is_asked_for_a_status(mock):
-    gateway = ready("notificore", mock)
+def test_notificore_is_asked_for_a_status(mock, tmp_path):
+    gateway = aimed_at(mock, "notificore", tmp_path)
     for status, state in {"sent": State.PENDING, "delivered": State.DELIVERED, "undeliverable": State.FAILED}.items():
         mock.to_status = {"result": {"status": status}}
         assert (gateway.status("66", PHONE, 20).state, mock.calls[-1].path) == (state, "/rest/sms/66")
