@@ -27,6 +27,10 @@ AUTH = "AuthMode: account\nAuthUrl: https://auth.example.com/me\n"
         ("  send:", "  channel: push\n  send:", "Gateways.acme.channel must be 'sms' or 'call'"),
         ("{phone}", "{number}", "Gateways.acme.send.json has {number}"),
         ("{phone}", "{ phone }", "Gateways.acme.send.json has { phone }"),
+        *(
+            ('"{phone}"', other, "Gateways.acme.send.json must write a placeholder as")
+            for other in ('"{{phone}}"', '"${phone}"', '"“+{phone}”"', '"«{phone}»"')
+        ),
         ("{phone}", "{id}", "Gateways.acme.send.json has {id}"),
         ("/sms/{id}", "/sms/{code}", "Gateways.acme.status.url has {code}"),
         ("{secret.key}", "{secret.}", "Gateways.acme.send.headers has {secret.}"),
@@ -53,11 +57,17 @@ def test_a_mistake_names_the_gateway_and_the_key(old, new, message):
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "warning"), [("{phone}", "1", "send has no {phone}"), ("id: body", "#", "status is never asked")]
+    ("old", "new", "warning"),
+    [
+        ("{phone}", "1", "send has no {phone}"),
+        ("id: body", "#", "status is never asked"),
+        ("    json:", "    query: {apiKey: k3y, text: '«Shop»: «{code}»'}\n    json:", "send has apiKey in clear"),
+        ('{id}\n    headers: {Authorization: "Key {secret.key}"}', "\n    basic: [me, k3y]", "status has the password"),
+    ],
 )
 def test_what_cannot_be_meant_is_warned_of(old, new, warning):
     (found,) = CascadeParameters.read(section(ACME.replace(old, new))).warnings()
-    assert warning in found
+    assert (warning in found, "k3y" in found) == (True, False)
 
 
 def test_a_gateways_name_is_a_route_of_its_channel():

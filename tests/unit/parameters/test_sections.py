@@ -78,6 +78,12 @@ def test_an_empty_section_is_given_as_empty_which_clears_a_deployed_one(read, te
         ("  main:\n    Text: {code}", "line 3: Shops.main.Text must be one value. Put it in quotes"),
         ("  main:\n    Text: !urgent code", "line 3: Shops.main.Text must be one value"),
         ("  main:\n    Anything: {to: {phone}}", "line 3: Shops.main.Anything.to has a name in braces"),
+        ("  main:\n    Digits: 6\n    IsOpen: no\n    Text: 'a' b", "line 5: Each line must be"),
+        ("  main:\n    Text: 'a\n    Digits: 6\n    IsOpen: no", "line 3: Each line must be"),
+        *(
+            (f"  main:\n    Digits: 6\n{line}\n    IsOpen: no", "line 4: There is a tab or a no-break space")
+            for line in ("\tText: a", "    Text:\ta", "    Text:\xa0a")
+        ),
         ("  - main", "line 2: Shops must be lines of name: value"),
         ("  main:\n    Anything: &loop [*loop]", "nested more than 20"),
         ("  main:\n    Digits: 9", "Shops.main.Digits must be less than or equal to 8"),

@@ -20,6 +20,8 @@ Warn = Callable[[str], object]
 Known = Mapping[str, Parameter]
 
 _GAP_AFTER_NAME = re.compile(r"^(\w+)[^\S\n]*:[^\S\n]+", re.MULTILINE)
+# Within a section it can't be mended as above, since the line may be part of a text.
+_ODD_SPACE = re.compile(r" *([\w-]+:)?[\t\xa0]+[^\s#]")
 
 
 def to_stderr(warning: str) -> None:
@@ -89,17 +91,27 @@ def _entries(text: str) -> Iterator[tuple[yaml.ScalarNode, yaml.Node]]:
         _check_depth(text)
         documents = list(yaml.compose_all(text, yaml.SafeLoader))
     except yaml.YAMLError as error:
-        # YAML's own message would quote the line, which may hold a key that was put in the wrong file.
-        mark = getattr(error, "context_mark", None) or getattr(error, "problem_mark", None)
-        place = f"line {mark.line + 1}: " if mark else ""
-        raise SettingsError(
-            f"{place}Each line must be Name: value, indented by spaces and only within a section. "
-            "Quote a value that holds a colon or braces"
-        ) from None
+        raise SettingsError(_in_words(error, text)) from None
     for document in (document for document in documents if document.value):
         if not isinstance(document, yaml.MappingNode) or not all(is_scalar(key) for key, _ in document.value):
             raise SettingsError("Each line must be Name: value")
         yield from document.value
+
+
+def _in_words(error: yaml.YAMLError, text: str) -> str:
+    """YAML's own message would quote the line, which may hold a key that was put in the wrong file."""
+    advice = (
+        "Each line must be Name: value, indented by spaces and only within a section. "
+        "Quote a value that holds a colon or braces"
+    )
+    if not (isinstance(error, yaml.MarkedYAMLError) and (noticed := error.problem_mark)):
+        return advice
+    for line in range(max(noticed.line - 1, 0), noticed.line + 1):  # it may be noticed a line late
+        if any(map(_ODD_SPACE.match, text.splitlines()[line : line + 1])):
+            return f"line {line + 1}: There is a tab or a no-break space where plain spaces must be"
+    # An unclosed quote or brace is where it opens, but a block opens far above its faulty line.
+    mark = noticed if "block" in (error.context or "") else error.context_mark or noticed
+    return f"line {mark.line + 1}: {advice}"
 
 
 def _check_depth(text: str) -> None:

@@ -10,12 +10,13 @@ from pydantic import Field, ValidationInfo, model_validator
 from phoneconfirm.config.kinds import Group, SettingsError, inner_url, matching
 from phoneconfirm.config.secrets import SECRETS
 from phoneconfirm.config.sections import Section
-from phoneconfirm.providers.gateways.declaration import Declaration
+from phoneconfirm.providers.gateways.declaration import Call, Declaration
 from phoneconfirm.providers.registry import BUILT_IN, Registry
 from phoneconfirm.rules.policy import TEST_ROUTE
 from phoneconfirm.rules.request import Channel
 
 _NAME = re.compile(r"[a-z0-9][a-z0-9-]{0,31}")
+_CREDENTIAL = re.compile(r"authorization|api.?key|password|token|secret", re.IGNORECASE)
 _TAKEN = {*BUILT_IN.routes, *(provider.key for provider in BUILT_IN.providers), TEST_ROUTE.provider, *Channel}
 _TAKEN |= {"webhook"}  # whose key, on a server, would share its name with this gateway's
 
@@ -76,3 +77,14 @@ def _oddities(declaration: Declaration) -> Iterator[str]:
         yield "status is never asked: it needs {id}, and send has no id"
     if status and not (status.delivered or status.failed):
         yield "status has neither delivered nor failed, so it settles nothing"
+    for key, call in declaration.calls.items():
+        for place in _credentials_in_clear(call):
+            yield f"{key} has {place} in clear, for all who can read the parameters. Use {{secret.NAME}}"
+
+
+def _credentials_in_clear(call: Call) -> Iterator[str]:
+    password = {"the password of basic": call.basic[1]} if call.basic else {}
+    for part in (call.headers, call.query, call.form, call.json_body, password):
+        for name, value in part.items() if isinstance(part, dict) else ():
+            if _CREDENTIAL.search(name) and isinstance(value, str) and value and "{" not in value:
+                yield name

@@ -110,7 +110,8 @@ class SectionReader:
         known = schema.get("properties")
         for key, value in node.value:
             if node.flow_style and _is_null(value) and not value.value:  # how YAML reads an unquoted {phone}
-                raise Misread(node, f"{name} has a name in braces with no value. Put a placeholder in quotes")
+                advice = "Quote a placeholder or a text with a comma, and put a space after each colon"
+                raise Misread(node, f"{name} has a name in braces with no value. {advice}")
             if key.value in entries:
                 raise Misread(key, f"{name}.{key.value} is given twice")
             if key.tag.endswith(":merge"):

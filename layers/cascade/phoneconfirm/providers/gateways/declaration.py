@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
-from phoneconfirm.providers.gateways.placeholders import PHONE_AS_NUMBER, SECRET, names_in
+from phoneconfirm.providers.gateways.placeholders import PHONE_AS_NUMBER, SECRET, has_misspelled, names_in
 
 _SECRET_NAME = re.compile(r"secret\.[a-z][a-z0-9_]*")
 _HEADER_NAME = re.compile(r"[\w!#$%&'*+.^`|~-]+", re.ASCII)
@@ -59,6 +59,8 @@ class Call(_Part):
     @field_validator("url", "headers", "query", "basic", "json_body", "form")
     @classmethod
     def _placeholders_exist(cls, value: object) -> object:
+        if has_misspelled(value):
+            raise ValueError('must write a placeholder as "{phone}": in one pair of braces, straight quotes and no $')
         for name in names_in(value):
             if name not in (*cls.placeholders, PHONE_AS_NUMBER) and not _SECRET_NAME.fullmatch(name):
                 known = ", ".join(f"{{{each}}}" for each in cls.placeholders)
