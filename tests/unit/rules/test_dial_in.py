@@ -122,6 +122,37 @@ def test_it_has_its_own_ceiling():
     assert [user.start().type for user in users] == ["dial-in", "sms"]
 
 
+@pytest.mark.parametrize("channels", ["dial-in", "sms,dial-in"])
+def test_its_ceiling_is_told_as_a_limit_that_ends_with_the_hour(channels):
+    cascade = Cascade(Channels=channels, DialInsPerHour=1, SendsPerNumberPerDay=1, SendUnattended="false")
+    for user in (cascade.user("79990001133", **KNOWS), cascade.user(**KNOWS)):
+        user.start()
+        cascade.wait(61)
+        answer = user.next_channel()
+    assert (answer.reason, answer.timeout) == ("limit", 3600 - int(cascade.clock.now) % 3600)
+
+
+@pytest.mark.parametrize("longer", ["WindowSeconds", "CodeLifeSeconds"])
+def test_nobody_is_asked_to_ring_once_a_stranger_could_have_the_check(longer):
+    cascade = Cascade(Channels="dial-in", **{longer: 600})
+    holder = cascade.user(**KNOWS)
+    holder.start()
+    assert holder.verify().ttl == 300
+    cascade.wait(331)
+    assert cascade.user(account="stranger", **KNOWS).start().type == "dial-in"
+    assert (holder.verify(), holder.next_channel(resume=True).reason) == (Error.VERIFY_EXPIRED, "undelivered")
+
+
+@pytest.mark.parametrize("age", [280, 331])
+def test_nor_by_a_handover_that_comes_late(age):
+    cascade = Cascade(Channels="sms,dial-in")
+    holder = cascade.user(**KNOWS)
+    holder.start()
+    cascade.wait(90 + age)
+    answer = holder.next_channel()
+    assert holder.verify().ttl == 20 if age < 300 else isinstance(answer, DeliveryFailed)
+
+
 def test_it_gives_a_guesser_no_attempts_at_the_one_code():
     cascade = Cascade(Channels="sms,dial-in", CodeLifeSeconds=600)
     user = cascade.user(**KNOWS)

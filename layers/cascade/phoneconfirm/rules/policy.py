@@ -159,6 +159,10 @@ class Policy:
     def pace(self, provider: str) -> Pace:
         return self.paces.get(provider, Pace())
 
+    def exclusive_until(self, send: Send) -> float:
+        """A user who is still asked to ring after this could confirm a stranger's check."""
+        return send.message.sent_at + (self.route_of(send).exclusive_seconds or math.inf)
+
     def fallback_time(self, push: Send) -> float:
         """When a message that nobody has answered is followed by its fallback."""
         is_followed = self.route_of(push).fallback and self.push_seconds < self.window_seconds

@@ -53,7 +53,7 @@ def status(request: Request, now: float) -> Status | Error:
 def started(request: Request, policy: Policy, now: float) -> Started:
     # Support can confirm a request that no provider ever took.
     send = request.current or next(reversed(request.sends), None)
-    usual = next((route.channel for route in policy.routes if route.is_paid), Channel.SMS)
+    usual = next((route.channel for route in policy.for_purpose(request.purpose).routes if route.is_paid), Channel.SMS)
     return Started(
         request_id=request.id,
         type=send.channel if send and request.app_can_use(send) else usual,

@@ -19,7 +19,7 @@ from phoneconfirm.ports import Store, Unavailable
 from phoneconfirm.rules import erasure, limits
 from phoneconfirm.rules.limits import Ledger, Quota, Refusal
 from phoneconfirm.rules.policy import Route
-from phoneconfirm.rules.request import Request
+from phoneconfirm.rules.request import Limit, Request
 from phoneconfirm.trace import Metric
 from phoneconfirm.usecases import callers, records
 from phoneconfirm.usecases.context import Context
@@ -85,14 +85,16 @@ def for_send(context: Context, request: Request, *, by_service: bool, routes: Se
     return permit if isinstance(permit, Permit) else _refused(permit)
 
 
-def seconds_held_back(context: Context, request: Request) -> int:
-    """For how long the number's limits keep this request from the routes that it has left. 0 if they don't."""
+def seconds_held_back(context: Context, request: Request, met: Limit | None) -> int:
+    """For how long limits keep this request from the routes that it has left, or 0. `met` has just stopped it."""
     routes, now = context.policy.routes_left(request), context.clock.time()
     if not routes:
         return 0
     spend = partial(limits.spend, _ledger(context, request), request, context.policy, now, by_service=False)
     refusals = [spend(share=callers.share(context, request, now), route=route)[1] for route in routes]
-    return min(refusal.wait_seconds if refusal else 0 for refusal in refusals)
+    # Every route was tried then, so one that the ledger allows has met the hour's ceiling.
+    by_ceiling = limits.dial_in_quota(context.policy, now).refusal(now).wait_seconds if met and met.leaves_a_way else 0
+    return min(refusal.wait_seconds if refusal else by_ceiling for refusal in refusals)
 
 
 def decide(

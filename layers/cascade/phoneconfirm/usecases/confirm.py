@@ -29,6 +29,7 @@ from phoneconfirm.usecases.context import Context, Deadline
 class _Outcome(NamedTuple):
     answer: ConfirmAnswer
     request: Request | None = None  # as the answer found it
+    limit: Limit | None = None  # that kept it from its next channel
 
 
 def confirm(
@@ -36,9 +37,9 @@ def confirm(
 ) -> ConfirmAnswer:
     deadline, began_at = Deadline(context), context.clock.time()
     if request_id is None:
-        answer, request = (_resume_or_start if resume else _start_request)(context, caller, phone, deadline)
+        answer, request, limit = (_resume_or_start if resume else _start_request)(context, caller, phone, deadline)
     else:
-        answer, request = _go_on(context, caller, phone, request_id, deadline, resume=resume)
+        answer, request, limit = _go_on(context, caller, phone, request_id, deadline, resume=resume)
     if caller.accepts is None or request is None:
         return answer
 
@@ -47,7 +48,7 @@ def confirm(
         started = telling.started(answer, request, policy)
         return telling.started_in_detail(started, request, policy, began_at, now) if caller.wants_details else started
     if isinstance(answer, DeliveryFailed):
-        failed = telling.failed(answer, allowances.seconds_held_back(context, request))
+        failed = telling.failed(answer, allowances.seconds_held_back(context, request, limit))
         return telling.failed_in_detail(failed, request, now) if caller.wants_details else failed
     return answer
 
@@ -204,4 +205,4 @@ def _answer_if_blocked(context: Context, request: Request) -> ConfirmAnswer | No
 def _send(context: Context, request: Request, deadline: Deadline, permit: Permit | Refusal | None = None) -> _Outcome:
     lease = request.held_lease
     request, limit = sending.send(context, request, Job.SEND_NEXT_CHANNEL, deadline, permit)
-    return _Outcome(views.sent(request, lease, limit, context.policy, context.clock.time()), request)
+    return _Outcome(views.sent(request, lease, limit, context.policy, context.clock.time()), request, limit)

@@ -76,7 +76,8 @@ def _awaits_handover(request: Request, send: Send, known: Send | None, policy: P
         return is_news and not _is_better_left(request, send, policy)
     # With no lease held, the service has stopped at this send, perhaps for a limit: it is all that the user has.
     is_final = send.by_service and request.lease is None
-    return now < send.message.sent_at + HANDOVER_SECONDS and (is_final or not _is_better_left(request, send, policy))
+    is_fresh = now < min(send.message.sent_at + HANDOVER_SECONDS, policy.exclusive_until(send))
+    return is_fresh and (is_final or not _is_better_left(request, send, policy))
 
 
 def _no_new_channel_before(request: Request, send: Send, policy: Policy, now: float) -> float:

@@ -12,7 +12,8 @@ def restart_window(request: Request, send: Send, policy: Policy, now: float) -> 
         seconds = max(seconds, request.one_code.life_seconds if request.one_code else 0)
     elif policy.route_of(send).is_instant:
         seconds = policy.call_seconds or seconds
-    return with_send(request, replace(send, window_ends_at=min(now + seconds, request.expires_at)))
+    ends_at = min(now + seconds, request.expires_at, policy.exclusive_until(send))
+    return with_send(request, replace(send, window_ends_at=ends_at))
 
 
 def end_window(request: Request, now: float) -> Request:
