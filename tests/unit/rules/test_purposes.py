@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from phoneconfirm import trace
 from phoneconfirm.api.answering import checking_codes, verifying
 from phoneconfirm.api.incoming import Grant
 from phoneconfirm.config.kinds import SettingsError
@@ -12,6 +13,7 @@ from phoneconfirm.rules import views
 from phoneconfirm.rules.answers import DeliveryFailed, Error, ManyRequests, Started, Unfit
 from phoneconfirm.rules.request import Limit
 from tests.kit.cascade import PHONE, SMS, SMSC, Cascade
+from tests.kit.routed import Routed
 
 PURPOSES = {
     "sign-in": {"CodeDigits": 6, "Channels": ["sms", "sms"], "SmsText": "Вход: {code}", "SupportConfirms": False},
@@ -103,6 +105,15 @@ def test_the_holders_confirmation_frees_none_of_a_strangers_sends_and_not_their_
 
     answers = [cascade.clock.sleep(61) or stranger.start() for _ in range(2)]
     assert list(map(type, answers)) == [Started, DeliveryFailed]
+
+
+def test_a_moved_route_that_only_a_purpose_uses_is_measured():
+    service = Routed({"brand": {"Channels": "sms,call"}}, Channels="call", Routing="healthy")
+    with trace.recording() as call:
+        for serial in range(12):
+            service.user(f"7916000{serial:04d}", f"user-{serial}", f"10.0.0.{serial}", purpose="brand").start()
+        service.wait(110)
+    assert [each.value for each in call.measurements if each.metric is trace.Metric.ROUTES_MOVED][-1] == 1
 
 
 @pytest.mark.parametrize("method", [verifying, checking_codes])

@@ -119,7 +119,7 @@ def _publish(books: Counting, watches: Sequence[Watch]) -> list[Move]:
     standing, moves = records.decide(books.standings, books.standings.get(STANDING_ID) or Standing(), with_verdicts)
     for move in moves:
         trace.event(f"{move.route} {'moved last' if move.failing else 'moved back'}: {move.reason}")
-    in_use = {route.provider for route in books.policy.routes}
+    in_use = {route.provider for each in (books.policy, *books.policy.by_purpose.values()) for route in each.routes}
     trace.measure(Metric.ROUTES_MOVED, len(in_use & {move.route for move in standing.moved.values()}))
     return moves
 
