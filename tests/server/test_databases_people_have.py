@@ -71,6 +71,12 @@ def test_after_a_switchover_one_write_fails_and_no_old_connection_is_used_again(
         assert database.rows("SELECT count(*) FROM marks") == [(12,)]
 
 
+def test_a_pool_that_may_not_grow_still_shares_the_connections_that_it_has(postgres):
+    postgres.run("psql", "-c", "CREATE USER rationed CONNECTION LIMIT 1", url := postgres.new_database())
+    with closing(Database(make_conninfo(url, user="rationed"))) as database, ThreadPoolExecutor(2) as pool:
+        assert list(pool.map(database.rows, ["SELECT 1 FROM pg_sleep(0.2)"] * 6)) == [[(1,)]] * 6
+
+
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="this system has no /dev/full")
 def test_ready_is_503_while_the_disk_is_full(postgres):
     with migrated(postgres) as database:

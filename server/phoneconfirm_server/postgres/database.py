@@ -112,6 +112,7 @@ class Database:
         self.waiting = self.holding = 0  # callers who have no connection yet, and who have one
         self._guard, self._shield = guard, shield
         self._failure: str | None = None  # of the last try to connect
+        self._opened: list[_Connection] = []
         self._starved_at, self._renewed_at = inf, -inf
         database = self
 
@@ -133,6 +134,7 @@ class Database:
                     database._failure = cause_of(error) if isinstance(error, psycopg.Error) else "no answer in time"
                     raise
                 database._failure = None
+                database._opened = [connection, *(each for each in database._opened if not each.closed)]
                 return connection
 
         self._pool: ConnectionPool[_Connection] = ConnectionPool(
@@ -199,7 +201,7 @@ class Database:
         self.waiting += 1
         try:
             while True:
-                connection = self._pool.getconn(_WAIT_WHILE_AWAY_SECONDS if self._failure else CONNECT_SECONDS)
+                connection = self._pool.getconn(_WAIT_WHILE_AWAY_SECONDS if self._is_away() else CONNECT_SECONDS)
                 if not connection.was_hung_up():
                     self._starved_at = inf
                     return connection
@@ -210,6 +212,10 @@ class Database:
             raise DatabaseUnavailable(self._failure or "no connection came free in time") from None
         finally:
             self.waiting -= 1
+
+    def _is_away(self) -> bool:
+        """One that merely takes no more connections, as at its limit, still serves on those that are open."""
+        return bool(self._failure) and all(connection.closed for connection in self._opened)
 
     def _renew(self) -> None:
         """After a switchover the address leads to the new primary, and every open connection to the old one."""
