@@ -86,11 +86,21 @@ def test_an_earlier_time_out_spares_the_next_request_on_that_connection():
     assert ports[0] == ports[1]
 
 
-def test_nothing_is_sent_once_its_caller_has_given_up(monkeypatch):
+class StoppedAsItStarts(threading.Thread):
+    """Starting a thread waits for it, and a server stops a call wherever it waits."""
+
+    def start(self):
+        super().start()
+        raise KeyboardInterrupt
+
+
+@pytest.mark.parametrize(("thread", "end"), [(threading.Thread, WebError), (StoppedAsItStarts, KeyboardInterrupt)])
+def test_nothing_is_sent_once_its_caller_has_given_up(monkeypatch, thread, end):
     given_up, look_up = threading.Event(), socket.getaddrinfo
     monkeypatch.setattr(socket, "getaddrinfo", lambda *query: given_up.wait(PATIENCE) and look_up(*query))
+    monkeypatch.setattr(threading, "Thread", thread)
     with socket.create_server(("127.0.0.1", 0)) as listener:
-        with pytest.raises(WebError):
+        with pytest.raises(end):
             Web().post_json(f"http://127.0.0.1:{listener.getsockname()[1]}/", {}, 0.3)
         given_up.set()
         with listener.accept()[0] as connection:

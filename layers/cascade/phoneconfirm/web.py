@@ -189,8 +189,8 @@ class Web:
             finally:
                 line.let_go()
 
-        threading.Thread(target=exchange, daemon=True).start()
         try:
+            threading.Thread(target=exchange, daemon=True).start()
             return outcome.result(timeout)
         except BaseException as error:  # a server also stops a call that has outlived its own time
             line.hang_up()
