@@ -28,6 +28,7 @@ SECONDS = int(os.environ.get("TRIAL_SECONDS", 0))
 USERS, THINKING_SECONDS = (12, 0.1) if SECONDS else (4, 0.4)
 PATIENCE_SECONDS = 240  # a dead holder's claim lasts 30 s, and the next holder may be killed too
 FLOOD, FLOOD_SECONDS = 600, 4
+SWITCH_SECONDS = 10
 PARAMETERS = {
     "WindowSeconds": "3",
     "PollSeconds": "1",
@@ -228,3 +229,6 @@ def test_nothing_is_lost_and_no_message_is_doubled(tmp_path, caplog):
         print(f"The floods had {len(mishaps.admitted)} users let in, and {len(mishaps.refused)} turned away")
         print(f"{len(confirmed)} confirmed, with {len(site.receiver.events())} events")
         print(f"{len(crowd.left)} left to the timers, of whom {unsent} lacked a message as the trial ended")
+        if SECONDS:  # these depend on the machine's speed, so `make test` leaves them out
+            assert mishaps.refused, "no flood overloaded a server"
+            assert max(mishaps.seconds_to_switch) < SWITCH_SECONDS
