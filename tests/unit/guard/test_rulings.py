@@ -1,6 +1,7 @@
 """What is done with a request in doubt, and what operators see of it."""
 
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 
@@ -81,6 +82,16 @@ def test_with_no_verdict_the_other_ways_apply():
 def test_an_app_that_wants_details_is_told_the_way_round_the_captcha(channels, way):
     told = on_alert(Channels=channels).comes(accepts=[*BOTH, "details"]).first
     assert told == CaptchaRequiredInFull("site-key", next=way)
+
+
+def test_a_stranded_user_who_starts_again_is_offered_the_captcha_and_one_who_lost_the_answer_is_not():
+    service = on_alert(Channels="sms")
+    service.fault("refuse", SMS)
+    user = service.comes(accepts=["captcha", "details"], captcha=SOLVED)
+    user.caller = replace(user.caller, captcha="spent")
+    assert user.start(resume=True).request_id == user.first.request_id
+    user.caller = replace(user.caller, captcha=None)
+    assert isinstance(user.start(resume=True), CaptchaRequired)
 
 
 def test_a_request_let_in_for_dial_in_is_never_sent_a_message():

@@ -1,5 +1,6 @@
 import pytest
 
+from phoneconfirm import trace
 from phoneconfirm.rules.answers import CeilingReached, DeliveryFailed, Error, ManyRequests, Started
 from phoneconfirm.rules.request import DAY, Limit, State
 from tests.kit.cascade import CALL, FALLBACK, PUSH, SMS, Cascade
@@ -33,6 +34,15 @@ class TestSendsPerNumber:
         assert user.verify().status == "unconfirmed"
         cascade.wait(800)
         assert cascade.sent == [CALL]
+
+    def test_an_app_that_keeps_asking_counts_as_one_refusal(self):
+        cascade = Cascade(SendsPerNumberPerDay=1, Channels="call,sms")
+        user = cascade.user()
+        user.start()
+        cascade.wait(60)
+        with trace.recording() as calls:
+            assert [user.next_channel() for _ in range(3)] == [DeliveryFailed(user.request_id)] * 3
+        assert [each.metric for each in calls.measurements].count(trace.Metric.REFUSALS) == 1
 
     def test_the_fallback_sms_is_part_of_its_push(self):
         cascade = Cascade(SendsPerNumberPerDay=1)

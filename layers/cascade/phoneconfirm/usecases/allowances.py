@@ -82,7 +82,8 @@ def for_send(context: Context, request: Request, *, by_service: bool, routes: Se
     share = callers.share(context, request, now)
     spend = partial(limits.spend, request=request, policy=context.policy, now=now, by_service=by_service, share=share)
     permit = _take_either(routes, partial(_take, context, request, spend, now, uuid.uuid4().hex, (), None))
-    return permit if isinstance(permit, Permit) else _refused(permit)
+    # A stranded app keeps asking whether support has lifted the limit, and one user must not raise the alarm.
+    return permit if isinstance(permit, Permit) or (request.stranded_at and permit.limit.strands) else _refused(permit)
 
 
 def seconds_held_back(context: Context, request: Request, met: Limit | None) -> int:

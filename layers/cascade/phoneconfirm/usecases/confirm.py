@@ -91,6 +91,8 @@ def _resume_or_start(context: Context, caller: Caller, phone: str, deadline: Dea
         twin, answer = resuming.resume(context, _as_accepted_now(context, caller, twin), deadline)
         if answer:
             return _Outcome(answer, twin)
+    if isinstance(outcome.answer, CaptchaRequired) and not caller.captcha:  # a way on, even for one who was stranded
+        return outcome
     return _Outcome(DeliveryFailed(twin.id), twin) if twin and twin.stranded_at and caller.wants_details else outcome
 
 
