@@ -13,7 +13,7 @@ TOOLS = PACKAGE / "node_modules/.bin"
 APPS = """
 import * as Dialog from "@radix-ui/react-dialog";
 import { createRoot } from "react-dom/client";
-import { createApp } from "vue";
+import { createApp, h } from "vue";
 import { useConfirmation } from "./hook.js";
 import { Phone } from "./phone.js";
 import VuePhone from "./vue-phone.js";
@@ -25,9 +25,13 @@ function OwnScreens({ phone, ...options }: Props & { phone: string }) {
   return <button onClick={() => confirmation.start(phone)}>{state.screen}</button>;
 }
 
+const hooks = { captcha: async () => "token", fetch: async () => new Response() };
+
 export const apps = {
   vue: (root: Element, props: Props) => createApp(VuePhone, props).mount(root),
   hook: (root: Element, props: Props & { phone: string }) => createRoot(root).render(<OwnScreens {...props} />),
+  reactHooks: (root: Element, { api }: Props) => createRoot(root).render(<phone-confirm api={api} {...hooks} />),
+  vueHooks: (root: Element, { api }: Props) => createApp(() => h("phone-confirm", { api, ...hooks })).mount(root),
   dialog: (root: Element, props: Props) => createRoot(root).render(
     <Dialog.Root open><Dialog.Content aria-describedby={undefined}>
       <Dialog.Title>Sign in</Dialog.Title><Dialog.Close>Close</Dialog.Close><Phone {...props} />
@@ -102,6 +106,12 @@ def test_the_element_confirms_and_the_app_gets_the_id(visit, mount, name):
     assert visit.app.redeem()["result"] == "ok"
 
 
+@pytest.mark.parametrize("name", ["reactHooks", "vueHooks"])
+def test_a_framework_hands_over_the_captcha_and_fetch(visit, mount, name):
+    mount(name)
+    assert visit.element.evaluate("({ captcha, fetch }) => [typeof captcha, typeof fetch]") == ["function"] * 2
+
+
 def test_the_hook_follows_the_loop(visit, mount):
     mount("hook")
     visit.button("number").click()
@@ -114,6 +124,18 @@ def test_tab_goes_round_every_stop_inside_a_focus_trap(visit, mount):
     expect(close).to_be_focused()
     for key, stop in [("Tab", visit.number), ("Tab", send), ("Shift+Tab", visit.number), ("Tab", send), ("Tab", close)]:
         visit.page.keyboard.press(key)
+        expect(stop).to_be_focused()
+
+
+def test_tab_gets_past_the_pages_link_to_support_inside_a_focus_trap(visit, mount):
+    mount("dialog")
+    visit.element.evaluate("""element => { element.innerHTML = '<a slot="support" href="/">Help</a>' }""")
+    visit.is_answered("confirm", {"result": "error", "error": "delivery_failed", "request_id": "0012d687"})
+    visit.is_answered("verify", {"result": "error", "error": "verify_expired"})
+    visit.start()
+    visit.shows("Обратитесь в поддержку")
+    for stop in (visit.button("Копировать"), visit.page.get_by_role("link"), visit.button("Начать заново")):
+        visit.page.keyboard.press("Tab")
         expect(stop).to_be_focused()
 
 

@@ -34,8 +34,8 @@ def test_it_installs_alone_in_an_empty_project_and_imports_with_its_types(tarbal
     assert [path.name for path in (tmp_path / "node_modules").glob("[!.]*")] == ["phoneconfirm"]
 
     (tmp_path / "app.ts").write_text("""
-        import { Confirmation, type Screen } from "phoneconfirm";
-        import { TEXTS } from "phoneconfirm/element";
+        import { Confirmation, type FullState, type Screen, type State } from "phoneconfirm";
+        import { TEXTS, type PhoneConfirm, type Texts } from "phoneconfirm/element";
         const screen: Screen = new Confirmation({ api: "/phoneconfirm", token: () => "token" }).getState().screen;
         // Without `accepts` the screens are those of the first release, for the compiler too.
         export const known: Record<Screen, 0> = {
@@ -43,10 +43,13 @@ def test_it_installs_alone_in_an_empty_project_and_imports_with_its_types(tarbal
         export const dial = new Confirmation({ api: "", token: () => "", accepts: ["dial-in"] }).getState().dial;
         export const listen = () => document.querySelector("phone-confirm")?.addEventListener(
             "phone-confirmed", (event) => event.detail.requestId?.length);
-        console.log(screen, TEXTS.en.send);
+        export const states = ({ state }: PhoneConfirm): [State, FullState] => [state, state];
+        export const translation = ({ stalledTitle, longCodeLabel, ...older }: typeof TEXTS.en): Texts => older;
+        export const send = (texts: Texts): string => texts.send;
+        console.log(screen, TEXTS.en.codeLabel);
     """)
     run(PACKAGE / "node_modules/.bin/tsc", "--strict", "--skipLibCheck", "--module", "nodenext", "app.ts", cwd=tmp_path)
-    assert run("node", "app.js", cwd=tmp_path) == "number Confirm number\n"
+    assert run("node", "app.js", cwd=tmp_path) == "number Four-digit code\n"
 
     names = "import('phoneconfirm/phone-confirm.js').then((bundle) => console.log(...Object.keys(bundle)))"
     assert {"Confirmation", "PhoneConfirm"} <= set(run("node", "--eval", names, cwd=tmp_path).split())

@@ -122,7 +122,7 @@ def test_a_limit_is_named_with_its_end_and_support_gets_a_reference_and_the_numb
     visit.shows("Daily limit reached")
     expect(visit.page.locator(".lead")).to_contain_text(re.compile(r"16 January\D+11:01"))
     expect(visit.page.locator(".help")).to_contain_text(re.compile(rf"1234-5674.*\+7 926 .*{visit.app.phone[-2:]}"))
-    expect(visit.button("Start again")).to_be_hidden()
+    expect(visit.button("Start again")).to_be_visible()
 
 
 def test_the_button_says_what_it_will_do_unless_the_page_has_its_own_words(visit):
@@ -143,9 +143,11 @@ def test_the_button_says_what_it_will_do_unless_the_page_has_its_own_words(visit
 def test_a_long_code_is_sent_only_once_it_is_whole(visit):
     visit.open()
     visit.is_answered("checkCode", {"result": "ok"})
-    play(visit, started("sms", 6))
+    play(visit, started("call", 6))
+    visit.code.press("Enter")
+    expect(visit.element.get_by_role("group")).to_contain_text(re.compile("last 6 digits.*has 6 digits"))
     with visit.page.expect_request("**/checkCode") as call:
-        visit.page.get_by_label("six-digit").press_sequentially("012345")
+        visit.page.get_by_label("6-digit").press_sequentially("012345")
     assert call.value.post_data_json["code"] == "012345"
 
 

@@ -26,6 +26,11 @@ def look_now(visit):
     visit.page.evaluate("dispatchEvent(new Event('focus'))")
 
 
+def support(visit, act):
+    done = phoneconfirm("support", act, visit.app.phone, "--reason", "Ticket 1", "--port", port_of(visit.stack))
+    assert done.code == 0
+
+
 def test_a_stranded_user_closes_the_tab_tries_again_is_let_in_at_the_desk_and_sends_the_form(visit, browser):
     visit.open(NOTHING_WORKS)
     visit.start()
@@ -36,8 +41,10 @@ def test_a_stranded_user_closes_the_tab_tries_again_is_let_in_at_the_desk_and_se
     again = Visit(tabs.new_page(), visit.site, visit.stack)
     again.app = visit.app
     again.page.goto(address)
+    again.page.wait_for_timeout(1000)  # ResendSeconds, within which the first request would be given back
     again.start()
     again.shows("Contact support")
+    assert again.page.locator(".reference").inner_text() != reference
 
     with browser.new_context(locale="en") as office:
         desk = office.new_page()
@@ -61,10 +68,7 @@ def test_a_stranded_user_closes_the_tab_tries_again_is_let_in_at_the_desk_and_se
     assert (proof["phone"], proof["channel"]) == (f"+{visit.app.phone}", "support")
 
 
-def test_the_screen_goes_on_when_support_lifts_a_block(visit, stack):
-    def support(act):
-        assert phoneconfirm("support", act, visit.app.phone, "--reason", "Ticket 1", "--port", port_of(stack)).code == 0
-
+def test_the_screen_goes_on_when_support_lifts_a_block(visit):
     def is_blocked():
         return visit.app.call("confirm", phone=visit.app.phone, request_id=request_id, resume=True)["result"] == "error"
 
@@ -72,11 +76,11 @@ def test_the_screen_goes_on_when_support_lifts_a_block(visit, stack):
     visit.start()
     visit.shows("Check your phone")
     request_id = visit.element.evaluate("element => element.state.requestId")
-    support("block")
+    support(visit, "block")
     eventually(is_blocked)
     visit.page.reload()
     visit.shows("Contact support")
-    support("unblock")
+    support(visit, "unblock")
     eventually(lambda: not is_blocked())
     look_now(visit)
     visit.shows("Check your phone")
@@ -94,7 +98,7 @@ def test_a_code_whose_send_was_in_doubt_is_taken_at_support(visit):
     visit.shows("Number confirmed")
 
 
-def test_a_number_whose_day_is_used_up_is_told_so(visit):
+def test_a_number_whose_day_is_used_up_is_told_so_and_goes_on_when_support_unblocks_it(visit):
     visit.open()
     for _ in range(2):
         eventually(lambda: visit.app.start()["result"] == "ok")
@@ -103,6 +107,9 @@ def test_a_number_whose_day_is_used_up_is_told_so(visit):
     visit.shows("Daily limit reached")
     hours = visit.element.evaluate("element => (element.state.limitedUntil - Date.now()) / 3600_000")
     assert 23.9 < hours <= 24.01
+    support(visit, "unblock")
+    look_now(visit)
+    visit.shows("Check your phone")
 
 
 def test_a_six_digit_code_is_sent_again_and_then_the_user_rings_us(visit, site):
@@ -111,7 +118,7 @@ def test_a_six_digit_code_is_sent_again_and_then_the_user_rings_us(visit, site):
         visit = Visit(visit.page.context.new_page(), site, stack)
         visit.open()
         visit.start()
-        visit.page.get_by_label("six-digit").fill("123")
+        visit.page.get_by_label("6-digit").fill("123")
         visit.button("Send again").click()
         expect(visit.notice).to_contain_text("another SMS")
         expect(visit.code).to_be_empty()

@@ -57,11 +57,13 @@ export class Confirmation<A extends Accepts = undefined> {
   readonly restore = (saved: Partial<Saved> | null | undefined): void => {
     const phone = typeof saved?.phone === "string" ? parsePhone(saved.phone) : null;
     if (!saved || !phone) return;
-    const { requestId, takesCode, stranded } = saved;
+    const { requestId } = saved;
+    const [takesCode, stranded] = [saved.takesCode === true, saved.stranded === true];
+    const codeDigits = Number(saved.codeDigits) || BLANK.codeDigits;
     const limitedUntil = Number(saved.limitedUntil) || null;
     // With no id it could buy a message, for a user who may have come back days later.
     if (typeof requestId !== "string") this.#reset({ phone });
-    else this.#run({ phone, requestId, takesCode: takesCode === true, stranded: stranded === true, limitedUntil });
+    else this.#run({ phone, requestId, takesCode, codeDigits, stranded, limitedUntil });
   };
 
   /** Takes the code, a whole SMS, or the caller's number. */
@@ -88,8 +90,8 @@ export class Confirmation<A extends Accepts = undefined> {
 
   /** Leaves the `support` screen for a new request. If support confirms the old one, that counts for this one too. */
   readonly startAgain = (): void => {
-    const { screen, phone } = this.#store.state;
-    if (screen === "support") this.#run({ phone });
+    const { screen, phone, requestId } = this.#store.state;
+    if (screen === "support") this.#run({ phone }, requestId);
   };
 
   /** Goes on from the `failed` screen, or ends a back-off now. */
@@ -119,13 +121,13 @@ export class Confirmation<A extends Accepts = undefined> {
     this.#store.update({ ...BLANK, ...state });
   }
 
-  #run(state: Partial<FullState>): void {
+  #run(state: Partial<FullState>, leftRequestId: string | null = null): void {
     this.#reset({ ...state, screen: "sending" });
     const line = new Line(this.#options, this.#options.pollSeconds ?? POLL_SECONDS, this.#isHidden);
     const wake = () => this.#wake();
     page().document?.addEventListener("visibilitychange", wake);
     for (const type of WAKING_EVENTS) page().addEventListener?.(type, wake);
-    this.#loop = new Loop(line, this.#store, () => this.#options.accepts);
+    this.#loop = new Loop(line, this.#store, () => this.#options.accepts, leftRequestId);
     void this.#loop.run().finally(() => {
       page().document?.removeEventListener("visibilitychange", wake);
       for (const type of WAKING_EVENTS) page().removeEventListener?.(type, wake);

@@ -14,6 +14,7 @@ import { Verdicts, type Code } from "./verdicts.js";
 /** How long to pause before the next call, in polls. */
 const PAUSE = { none: 0, poll: 1, support: 4, hidden: 10, longestBackOff: 20 };
 const TRIES_FOR_ANOTHER_WAY = 3;
+const TRIES_AT_A_CAPTCHA = 3; // an invisible one asks nothing of the user, and would be tried without end
 const ATTENDED_WAIT_SECONDS = 300; // after a longer wait the user has probably gone
 
 export class Loop {
@@ -27,6 +28,7 @@ export class Loop {
   #lateCodeEndsAt = Infinity;
   /** What `confirm` carries in answer to a captcha, until that has been heard. */
   #challenge: { captcha?: string; accepts?: readonly Ability[] } = {};
+  #failedCaptchas = 0;
   #wasTurnedAway = false;
   #waitsUnattended = false;
   readonly #verdicts = new Verdicts();
@@ -35,6 +37,8 @@ export class Loop {
     readonly line: Line,
     private readonly store: Store,
     private readonly accepts: () => readonly Ability[] | undefined,
+    /** The request that the user has given up for a new one. The service gives it back while that is too soon. */
+    private readonly leftRequestId: string | null,
   ) {}
 
   async run(): Promise<void> {
@@ -239,13 +243,7 @@ export class Loop {
         return this.#onUndelivered(refusal);
 
       case "captcha_required":
-        this.#update({
-          screen: "captcha",
-          siteKey: refusal.site_key,
-          next: refusal.next ?? null,
-          notice: this.#challenge.captcha ? "captchaAgain" : null,
-        });
-        return PAUSE.poll;
+        return this.#onCaptcha(refusal.site_key, refusal.next ?? null);
 
       case "many_requests":
         return this.#wait(refusal.timeout);
@@ -262,12 +260,20 @@ export class Loop {
     }
   }
 
+  #onCaptcha(siteKey: string, next: FullState["next"]): number {
+    const hasFailed = Boolean(this.#challenge.captcha);
+    if (hasFailed && ++this.#failedCaptchas % TRIES_AT_A_CAPTCHA === 0) this.leaveCaptcha();
+    else this.#update({ screen: "captcha", siteKey, next, notice: hasFailed ? "captchaAgain" : null });
+    return PAUSE.poll;
+  }
+
   #wait(seconds: number): number {
     this.#waitsUnattended = seconds > ATTENDED_WAIT_SECONDS;
     // Another call, perhaps a copy of ours, may be sending or judging, and be done long before the time that is named.
     const mayEndEarly = !this.#wasTurnedAway || (this.store.state.requestId !== null && !this.#waitsUnattended);
     this.#wasTurnedAway = true;
-    if (mayEndEarly) return PAUSE.poll;
+    // A captcha's token is spent by now, and asking again would only bring another captcha.
+    if (mayEndEarly && !this.#challenge.captcha) return PAUSE.poll;
     this.#challenge = {};
     this.#update({ screen: "wait", waitSeconds: seconds, takesCode: false, notice: null });
     return PAUSE.poll;
@@ -279,13 +285,15 @@ export class Loop {
   }
 
   #onUndelivered(refusal: Undelivered): number {
-    const { takesCode, attemptsLeft } = this.store.state;
+    const { requestId, takesCode, attemptsLeft } = this.store.state;
     const { code_input_required: input, code_ttl = Infinity, reason } = refusal;
     this.#challenge = {};
     this.#lateCodeEndsAt = performance.now() + code_ttl * 1000;
     const field = input ? codeField(input) : { takesCode: takesCode && attemptsLeft !== 0 };
-    // A block looks like this too, and only `confirm` finds out that support has lifted it.
-    return this.#awaitSupport({ ...onUndelivered(refusal), ...field }, { resumes: reason === "undelivered" });
+    const isGivenBack = refusal.request_id === this.leftRequestId && !requestId;
+    const changes = { ...onUndelivered(refusal), ...field, ...(isGivenBack && { notice: "alreadySent" as const }) };
+    // Only `confirm` finds out that support has lifted a block or a limit.
+    return this.#awaitSupport(changes, { resumes: reason !== undefined });
   }
 
   #awaitSupport(changes: Partial<FullState>, { resumes = false } = {}): number {

@@ -3,9 +3,9 @@
 import type { DetailedHTMLProps, HTMLAttributes } from "react";
 import "./element/index.js";
 import type { PhoneConfirm } from "./element/index.js";
-import type { FullState } from "./state.js";
+import type { ElementState } from "./element/released.js";
 
-type Listeners = Record<`onphone-${"state" | "confirmed" | "stranded"}`, (event: CustomEvent<FullState>) => void>;
+type Listeners = Record<`onphone-${"state" | "confirmed" | "stranded"}`, (event: CustomEvent<ElementState>) => void>;
 
 export interface PhoneConfirmProps
   extends

@@ -59,7 +59,7 @@ export interface FullState extends Omit<State, "screen" | "notice"> {
 
 /** What `restore()` needs of an earlier state. */
 export type Saved = Pick<State, "phone" | "requestId" | "takesCode" | "stranded"> &
-  Partial<Pick<FullState, "limitedUntil">>;
+  Partial<Pick<FullState, "codeDigits" | "limitedUntil">>;
 
 export const BLANK: FullState = {
   screen: "number",

@@ -54,15 +54,36 @@ test("a second SMS whose answer was lost is recognised, and no third is asked fo
   assert.equal(made("confirm").filter(({ resume }) => !resume).length, 1);
 });
 
-test("a limit is named until it is over, and only verify is called meanwhile", async (t) => {
+test("a limit is named until it is over, past the request's end too", async (t) => {
   const limit = undelivered({ reason: "limit", timeout: 100, code_input_required: "6_digit_code", code_ttl: 30 });
-  const { made, pass, shows } = await knowing(t, { confirm: [limit], verify: [EXPIRED] });
+  const { answers, pass, shows } = await knowing(t, { confirm: [limit, lost], verify: [EXPIRED] });
   shows({ screen: "support", limitedUntil: 100_000, takesCode: true, codeDigits: 6 });
-  await pass(32);
+  await pass(36);
   shows({ limitedUntil: 100_000, takesCode: false });
-  await pass(72);
+  answers.confirm = answers.verify = [refused("request_id_expired")];
+  await pass(40);
+  shows({ screen: "support", limitedUntil: 100_000 });
+  await pass(32);
   shows({ screen: "support", limitedUntil: null });
-  assert.equal(made("confirm").length, 1);
+});
+
+test("when support lifts a limit the request goes on", async (t) => {
+  const limit = undelivered({ reason: "limit", timeout: 9000 });
+  const { pass, shows } = await knowing(t, { confirm: [limit, PUSH], verify: [WAITING] });
+  await pass(4);
+  shows({ screen: "push", stranded: false, limitedUntil: null });
+});
+
+test("starting again too soon says that nothing new was sent", async (t) => {
+  const { app, answers, pass, shows } = await knowing(t, { confirm: [undelivered()] });
+  shows({ screen: "support", notice: null });
+  app.startAgain();
+  await pass(10);
+  shows({ screen: "support", notice: "alreadySent" });
+  answers.confirm = [undelivered({ request_id: "newer" })];
+  app.startAgain();
+  await pass();
+  shows({ screen: "support", requestId: "newer", notice: null });
 });
 
 test("a limit that stops another way leaves the code usable", async (t) => {
@@ -136,6 +157,28 @@ test("a captcha waits for the user, and its token is sent until it has been hear
     made("confirm").map(({ captcha }) => captcha),
     [undefined, "stale", "good", "good", undefined],
   );
+});
+
+test("a wait that follows a captcha is shown at once, with no second captcha before it", async (t) => {
+  const confirm = [CAPTCHA, refused("many_requests", { timeout: 30 }), CAPTCHA];
+  const { app, pass, shows } = await knowing(t, { confirm });
+  app.passCaptcha("good");
+  await pass(5);
+  shows({ screen: "wait", waitSeconds: 25 });
+});
+
+test("after three tokens have failed it goes on without a captcha", async (t) => {
+  const { app, made, pass, shows } = await knowing(t, {
+    confirm: [...Array(4).fill(CAPTCHA), DIAL],
+    verify: [WAITING],
+  });
+  for (let tries = 0; tries < 3; tries += 1) {
+    shows({ screen: "captcha" });
+    app.passCaptcha("bad");
+    await pass();
+  }
+  shows({ screen: "dial" });
+  assert.deepEqual(made("confirm").at(-1), { phone: PHONE, accepts: ["dial-in", "details"], resume: true });
 });
 
 test("whoever can't pass the captcha asks without one, and after a wait may try it again", async (t) => {

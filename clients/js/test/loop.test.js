@@ -280,6 +280,13 @@ test("a code is as long as the answer says", async (t) => {
   assert.deepEqual(made("checkCode"), [{ code: "012345", request_id: "id" }]);
 });
 
+test("a late code keeps its length through a restart", async (t) => {
+  const { app, pass, shows } = await scene(t, { confirm: [STRANDED], verify: [EXPIRED] });
+  app.restore({ ...app.getState(), takesCode: true, codeDigits: 6 });
+  await pass();
+  shows({ screen: "support", takesCode: true, codeDigits: 6 });
+});
+
 test("at support a code is offered when verify says that one is awaited", async (t) => {
   const { pass, shows } = await scene(t, { confirm: [STRANDED] });
   await pass(4);

@@ -50,7 +50,7 @@ function showParts(nodes: Nodes, state: FullState): void {
   if (nodes.help.nextSibling !== afterHelp) afterHelp.before(nodes.help);
   nodes.retry.hidden = shown !== "failed" && shown !== "stalled";
   nodes.actions.hidden = screen === "number";
-  nodes.startAgain.hidden = shown !== "support";
+  nodes.startAgain.hidden = screen !== "support";
   nodes.anotherWay.hidden = stranded || !["push", "call", "sms", "dial", "captcha"].includes(screen);
   nodes.notice.classList.toggle("bad", screen === "failed" || isFieldError);
   // A button that is really disabled would drop the keyboard's focus.

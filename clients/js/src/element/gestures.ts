@@ -15,10 +15,12 @@ export function ignoreDoubleTaps(card: HTMLElement): void {
 /** A dialog's focus trap sees the element as one stop, and would take a Tab between two of ours for a way out. */
 export function keepTabsInside(card: HTMLElement): void {
   card.addEventListener("keydown", (event) => {
-    if (event.key !== "Tab" || !card.contains(event.target as Node)) return;
+    // The page's own nodes, such as its link to support, stand where their slot does.
+    const from = event.composedPath().find((node) => node instanceof Node && card.contains(node)) as Node;
+    if (event.key !== "Tab") return;
     const side = event.shiftKey ? Node.DOCUMENT_POSITION_PRECEDING : Node.DOCUMENT_POSITION_FOLLOWING;
     const isAhead = (control: Element) =>
-      control.getClientRects().length > 0 && (event.target as Node).compareDocumentPosition(control) & side;
+      control.getClientRects().length > 0 && from.compareDocumentPosition(control) & side;
     if (Array.from(card.querySelectorAll(CONTROLS)).some(isAhead)) event.stopPropagation();
   });
 }

@@ -1,20 +1,21 @@
 // Importing this defines <phone-confirm>. On a server it does nothing.
 
-import type { FullState } from "../state.js";
 import { PhoneConfirm } from "./phone-confirm.js";
+import type { ElementState } from "./released.js";
 
 export { PhoneConfirm };
 export type { Captcha, Challenge } from "./captcha.js";
-export { TEXTS, type Texts } from "./texts.js";
+export type { Texts } from "./released.js";
+export { TEXTS } from "./texts.js";
 
 declare global {
   interface HTMLElementTagNameMap {
     "phone-confirm": PhoneConfirm;
   }
   interface GlobalEventHandlersEventMap {
-    "phone-state": CustomEvent<FullState>;
-    "phone-confirmed": CustomEvent<FullState>;
-    "phone-stranded": CustomEvent<FullState>;
+    "phone-state": CustomEvent<ElementState>;
+    "phone-confirmed": CustomEvent<ElementState>;
+    "phone-stranded": CustomEvent<ElementState>;
   }
 }
 

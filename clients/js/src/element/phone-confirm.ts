@@ -10,8 +10,10 @@ import { tidyCode, tidyPhone } from "./fields.js";
 import { ignoreDoubleTaps, keepTabsInside } from "./gestures.js";
 import { build } from "./markup.js";
 import { recall, remember, rememberNumber } from "./memory.js";
-import { TEXTS, type Language, type Texts } from "./texts.js";
+import type { ElementState, Texts } from "./released.js";
+import { TEXTS, type Language } from "./texts.js";
 import { listenForCodes } from "./web-otp.js";
+import { forCodeLength } from "./wording.js";
 
 // A server that renders the page imports this too.
 const Base = ("HTMLElement" in globalThis ? HTMLElement : Object) as typeof HTMLElement;
@@ -24,6 +26,11 @@ export class PhoneConfirm extends Base {
   declare fetch?: Connection["fetch"];
   /** Shows a captcha when the service asks for one. Without it, none is asked for. */
   declare captcha?: Captcha;
+
+  static {
+    // React and Vue set a property only if the element has it. A field would wipe out one that was set before the upgrade.
+    Object.assign(this.prototype, { fetch: undefined, captcha: undefined });
+  }
 
   readonly #internals = this.attachInternals();
   readonly #nodes = build(this.attachShadow({ mode: "open", delegatesFocus: true }));
@@ -88,8 +95,8 @@ export class PhoneConfirm extends Base {
     this.#draw();
   }
 
-  get state(): FullState {
-    return this.#confirmation?.getState() ?? BLANK;
+  get state(): ElementState {
+    return (this.#confirmation?.getState() ?? BLANK) as ElementState;
   }
 
   /** The request's id once the number is confirmed, as the form gets it. */
@@ -239,7 +246,7 @@ export class PhoneConfirm extends Base {
   #draw(): void {
     const [nodes, state] = [this.#nodes, this.#drawn];
     const language = this.#language;
-    const texts = { ...TEXTS[language], ...this.#texts };
+    const texts = forCodeLength({ ...TEXTS[language], ...this.#texts }, state);
     nodes.card.lang = this.lang || language;
     draw(nodes, state, {
       language,

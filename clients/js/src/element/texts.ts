@@ -12,10 +12,10 @@ const ru = {
   pushTitle: "Проверьте телефон",
   pushLead: "Мы отправили запрос на {phone}. Примите его на экране телефона.",
   callTitle: "Звоним вам",
-  callLead: "Ждите звонка на {phone}. Отвечать не нужно: код состоит из {digits} последних цифр входящего номера.",
+  callLead: "Ждите звонка на {phone}. Отвечать не нужно: код — последние четыре цифры входящего номера.",
+  longCallLead: "Ждите звонка на {phone}. Отвечать не нужно: код — последние {digits} цифр входящего номера.",
   voiceCallLead: "Ждите звонка на {phone}. Ответьте, и робот продиктует код.",
-  mixCallLead:
-    "Ждите звонка на {phone}. Код состоит из {digits} последних цифр входящего номера, их же продиктует робот.",
+  mixCallLead: "Ждите звонка на {phone}. Код — последние четыре цифры входящего номера, их же продиктует робот.",
   smsTitle: "Введите код из СМС",
   smsLead: "Мы отправили его на {phone}.",
   dialTitle: "Позвоните нам",
@@ -33,8 +33,8 @@ const ru = {
 
   phoneLabel: "Номер мобильного телефона",
   phonePlaceholder: "+7 900 000-00-00",
-  codeLabel: "Код из {digits} цифр",
-  digitWords: "четырёх пяти шести семи восьми",
+  codeLabel: "Код из четырёх цифр",
+  longCodeLabel: "Код из {digits} цифр",
   lateCodeLabel: "Код всё-таки пришёл?",
   dialHint: "Не скрывайте свой номер. Если услышите «занято» или «недоступен», всё в порядке.",
   referenceLabel: "Номер запроса для поддержки",
@@ -64,7 +64,8 @@ const ru = {
   required: "Подтвердите номер телефона.",
 
   badNumber: "Нужен российский мобильный номер: +7 и десять цифр, первая из них — 9.",
-  badCode: "Код состоит из {digits} цифр.",
+  badCode: "В коде четыре цифры.",
+  badLongCode: "В коде {digits} цифр.",
   wrongCode: "Неверный код.",
   attemptsLeft: "Осталось\u00a0попыток:\u00a0{attempts}.",
   lateCode: "Этот код больше не действует.",
@@ -83,10 +84,10 @@ const ru = {
   rejected: "Сервис не принял запрос.",
 };
 
-export type Texts = typeof ru;
+export type AllTexts = typeof ru;
 export type Language = keyof typeof TEXTS;
 
-const en: Texts = {
+const en: AllTexts = {
   numberTitle: "Confirm your number",
   numberLead: "We’ll check that it’s yours. Keep your phone at hand.",
   sendingTitle: "Reaching your phone…",
@@ -98,9 +99,10 @@ const en: Texts = {
   pushTitle: "Check your phone",
   pushLead: "We’ve sent a request to {phone}. Accept it on the phone’s screen.",
   callTitle: "We’re calling you",
-  callLead: "Expect a call to {phone}. Don’t answer: the code is the caller’s last {digits} digits.",
+  callLead: "Expect a call to {phone}. Don’t answer: the code is the caller’s last four digits.",
+  longCallLead: "Expect a call to {phone}. Don’t answer: the code is the caller’s last {digits} digits.",
   voiceCallLead: "Expect a call to {phone}. Answer, and a voice will read out the code.",
-  mixCallLead: "Expect a call to {phone}. The code is the caller’s last {digits} digits, which a voice also reads out.",
+  mixCallLead: "Expect a call to {phone}. The code is the caller’s last four digits, which a voice also reads out.",
   smsTitle: "Enter the SMS code",
   smsLead: "We’ve sent it to {phone}.",
   dialTitle: "Give us a call",
@@ -118,8 +120,8 @@ const en: Texts = {
 
   phoneLabel: "Mobile number",
   phonePlaceholder: ru.phonePlaceholder,
-  codeLabel: "Your {digits}-digit code",
-  digitWords: "four five six seven eight",
+  codeLabel: "Four-digit code",
+  longCodeLabel: "{digits}-digit code",
   lateCodeLabel: "Did a code come after all?",
   dialHint: "Don’t hide your number. If you hear “busy” or “unavailable”, all is well.",
   referenceLabel: "Give support this reference",
@@ -149,7 +151,8 @@ const en: Texts = {
   required: "Confirm your phone number.",
 
   badNumber: "Enter a Russian mobile number: +7 and ten digits, the first of them 9.",
-  badCode: "The code has {digits} digits.",
+  badCode: "The code has four digits.",
+  badLongCode: "The code has {digits} digits.",
   wrongCode: "Wrong code.",
   attemptsLeft: "Attempts left: {attempts}.",
   lateCode: "That code no longer works.",

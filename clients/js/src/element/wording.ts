@@ -2,10 +2,10 @@
 
 import type { FullState } from "../state.js";
 import { formatPhone } from "../typed-input.js";
-import type { Language, Texts } from "./texts.js";
+import type { AllTexts, Language } from "./texts.js";
 
 const MINUTE = 60_000;
-const SHORTEST_CODE = 4;
+const USUAL_DIGITS = 4;
 const WAYS = {
   "sim-push": "byPush",
   call: "byCall",
@@ -16,7 +16,7 @@ const WAYS = {
 
 export interface Wording {
   language: Language;
-  texts: Texts;
+  texts: AllTexts;
   /** False for a page with a wording of its own for "another way", which ours must not push aside. */
   namesWays: boolean;
   callMode: string;
@@ -32,7 +32,17 @@ export function heading({ screen, trouble, limitedUntil }: FullState): FullState
   return screen === "support" && limitedUntil ? "limit" : screen;
 }
 
-export function notices({ screen, notice, trouble, attemptsLeft, limitedUntil, takesCode }: FullState, texts: Texts) {
+/** The texts that name a code's length have a second form, for five digits or more. */
+export function forCodeLength(texts: AllTexts, { codeDigits }: FullState): AllTexts {
+  if (codeDigits === USUAL_DIGITS) return texts;
+  const { longCodeLabel: codeLabel, badLongCode: badCode, longCallLead: callLead } = texts;
+  return { ...texts, codeLabel, badCode, callLead, mixCallLead: callLead };
+}
+
+export function notices(
+  { screen, notice, trouble, attemptsLeft, limitedUntil, takesCode }: FullState,
+  texts: AllTexts,
+) {
   const sentences = [
     notice && screen !== "failed" && texts[notice],
     notice === "wrongCode" && takesCode && attemptsLeft && texts.attemptsLeft,
@@ -55,7 +65,7 @@ export function valuesOf({ phone, waitSeconds, attemptsLeft, codeDigits, limited
     phone: formatPhone(phone ?? ""),
     time: formatSeconds(waitSeconds),
     attempts: String(attemptsLeft ?? ""),
-    digits: wording.texts.digitWords.split(" ")[codeDigits - SHORTEST_CODE] ?? String(codeDigits),
+    digits: String(codeDigits),
     until: limitedUntil ? formatMoment(limitedUntil, wording.language) : "",
   };
 }
