@@ -72,7 +72,8 @@ class Service:
     @classmethod
     def of(cls, setup: Setup) -> Self:
         server = setup.server
-        database = Database(server.database, server.connections_per_worker, lifetime.statement, lifetime.shielded, wait)
+        limits = lifetime.statement, lifetime.shielded
+        database = Database(server.database, server.connections_per_worker, *limits, wait, primary_only=True)
         core = build(setup.parameters, ServerHome(setup, database))
         service = cls(
             setup=setup,

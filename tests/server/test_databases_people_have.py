@@ -58,9 +58,14 @@ class TestAPooler:
             assert {value(url, query) for _ in range(6)} == {"0, serializable"}
 
 
-def test_after_a_switchover_one_write_fails_and_no_old_connection_is_used_again(postgres):
-    with closing(Switchable()) as cluster, closing(Database(cluster.new_database())) as database:
+def test_after_a_switchover_one_statement_fails_and_no_old_connection_is_used_again(postgres):
+    with (
+        closing(Switchable()) as cluster,
+        closing(Database(url := cluster.new_database())) as database,
+        closing(Database(url, primary_only=True)) as reader,
+    ):
         database.rows("CREATE TABLE marks ()")
+        reader.rows("TABLE marks")
         with ThreadPoolExecutor(4) as pool:
             list(pool.map(database.rows, ["INSERT INTO marks SELECT FROM pg_sleep(0.2)"] * 4))
         cluster.switch_over()
@@ -68,7 +73,9 @@ def test_after_a_switchover_one_write_fails_and_no_old_connection_is_used_again(
             database.rows("INSERT INTO marks SELECT")
         for _ in range(8):
             database.rows("INSERT INTO marks SELECT")
-        assert database.rows("SELECT count(*) FROM marks") == [(12,)]
+        with pytest.raises(Unavailable, match="read-only"):
+            reader.rows("SELECT count(*) FROM marks")  # the old primary has only four
+        assert reader.rows("SELECT count(*) FROM marks") == [(12,)]
 
 
 def test_a_pool_that_may_not_grow_still_shares_the_connections_that_it_has(postgres):

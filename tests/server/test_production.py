@@ -246,6 +246,7 @@ def test_a_read_only_database_is_not_taken_for_a_healthy_one(site, postgres):
     postgres.run("psql", "-c", turn[0], "-c", turn[1], database)
     eventually(lambda: "read-only" in server.operations("/ready")[1])
     assert (server.operations("/ready")[0], samples(server)["phoneconfirm_database_up",]) == (503, 0)
+    assert App(server).http("verify", {"request_id": "bded3728-0000-4000-8000-000000000000"})[0] == 503
     findings = phoneconfirm("doctor", "--stack", server.folder, "--json").json["findings"]
     assert [each["status"] for each in findings if each["check"] == "Database"] == ["failed"]
 

@@ -83,6 +83,10 @@ class _Connection(psycopg.Connection[Any]):
         cursor.execute(query, values or None)
         return [] if cursor.rownumber is None else cursor.fetchall()
 
+    def is_read_only(self) -> bool:
+        """As of its last statement. PostgreSQL says so unasked from version 14, so looking costs no round trip."""
+        return b"on" in map(self.pgconn.parameter_status, (b"default_transaction_read_only", b"in_hot_standby"))
+
     def was_hung_up(self) -> bool:
         """An idle one has nothing to read but a goodbye. Looking costs no round trip, and spares a call a 503."""
         try:
@@ -98,7 +102,8 @@ class Database:
 
     `guard` is entered around each one, and may interrupt it. `shield` is entered for as long as a connection is asked
     for or held, and must keep every other interruption away: one that lands in the pool loses a connection for good.
-    `wait` takes the place of psycopg's way to wait on a socket.
+    `wait` takes the place of psycopg's way to wait on a socket. `primary_only` refuses what a read-only database
+    answers: after a switchover, the old primary would say that the newest requests do not exist.
     """
 
     def __init__(
@@ -108,9 +113,11 @@ class Database:
         guard: Guard = nullcontext,
         shield: Guard = nullcontext,
         wait: Callable[[PQGen[Any], int], Any] | None = None,
+        *,
+        primary_only: bool = False,
     ) -> None:
         self.waiting = self.holding = 0  # callers who have no connection yet, and who have one
-        self._guard, self._shield = guard, shield
+        self._guard, self._shield, self._primary_only = guard, shield, primary_only
         self._failure: str | None = None  # of the last try to connect
         self._opened: list[_Connection] = []
         self._starved_at, self._renewed_at = inf, -inf
@@ -156,7 +163,10 @@ class Database:
     def rows(self, query: str, *values: object, shape: RowFactory[Any] = tuple_row) -> list[Any]:
         with self._shield(), self._lent() as connection, self._guard():
             if connection.has_own_session:
-                return connection.rows(query, values, shape)
+                rows = connection.rows(query, values, shape)
+                if self._primary_only and connection.is_read_only():
+                    raise psycopg.errors.ReadOnlySqlTransaction
+                return rows
             connection.begin()
             rows = connection.rows(query, values, shape)
             connection.commit()
