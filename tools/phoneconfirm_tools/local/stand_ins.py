@@ -10,7 +10,7 @@ from phoneconfirm.config.secret_parsing import BadSecret, parse
 from phoneconfirm.config.secrets import Secret
 from phoneconfirm.ports import UserError
 from phoneconfirm.providers.registry import BUILT_IN, Registry
-from phoneconfirm_tools.simulators import auth, staff_sign_in
+from phoneconfirm_tools.simulators import auth, smartcaptcha, staff_sign_in
 from phoneconfirm_tools.simulators.app import PATHS, provider_app
 from phoneconfirm_tools.simulators.world import World
 
@@ -47,9 +47,10 @@ def parameters(given: Mapping[str, str], simulators_url: str, api_url: str) -> d
 
 
 def simulators_app(world: World) -> WSGIApplication:
-    """The providers, under /auth the Auth API, and the web desk's issuer."""
+    """The providers, under /auth the Auth API, the captcha's checker and the web desk's issuer."""
     app = provider_app(world)
     app.register_blueprint(auth.blueprint(), url_prefix="/auth")
+    app.register_blueprint(smartcaptcha.blueprint())
     app.register_blueprint(staff_sign_in.blueprint())
     return app
 

@@ -3,7 +3,7 @@
 import { byId, element, fromTemplate } from "./dom.js";
 import { formatSeconds } from "./format.js";
 
-const NAMES = { "sim-push": "SIM-Push", call: "Call", sms: "SMS", support: "Support" };
+const NAMES = { "sim-push": "SIM-Push", call: "Call", sms: "SMS", "dial-in": "Dial-in", support: "Support" };
 const STANDINGS = { ahead: "Not reached", open: "Open", confirmed: "Confirmed", failed: "Failed", ended: "Ended" };
 
 export class CascadeView {
@@ -21,15 +21,20 @@ export class CascadeView {
     this.#drawn = snapshot;
     // A test number uses the SMS channel even where that is switched off.
     const channels = new Set([...this.#channels, ...Object.keys(stages)].filter((name) => name !== "support"));
-    byId("stages").replaceChildren(...[...channels, "support"].map((name) => itemFor(name, stages[name])));
+    byId("stages").replaceChildren(...[...channels, "support"].map((name) => itemFor(name, this.#title(name), stages[name])));
     if (stages.support?.standing === "open") byId("stages").lastChild.append(supportCommand(requestId));
+  }
+
+  #title(name) {
+    const times = this.#channels.filter((each) => each === name).length;
+    return times > 1 ? `${NAMES[name]}, up to ${times} times` : NAMES[name];
   }
 }
 
-function itemFor(name, { standing, notes } = { standing: "ahead", notes: [] }) {
+function itemFor(name, title, { standing, notes } = { standing: "ahead", notes: [] }) {
   const item = fromTemplate("stage");
   Object.assign(item.dataset, { stage: name, standing });
-  item.querySelector("h3").append(NAMES[name]);
+  item.querySelector("h3").append(title);
   item.querySelector(".tag").append(STANDINGS[standing]);
   item.querySelector("ul").append(...notes.map(noteFor));
   return item;

@@ -1,10 +1,10 @@
-// The simulated phone's screen: what has arrived, newest first, and the buttons of an open push.
+// The simulated phone's screen: what has arrived, newest first, the buttons of an open push, and a dialler.
 
 import { byId, element, fromTemplate, setText } from "./dom.js";
 import { formatClock, formatPhone } from "./format.js";
 import { providers } from "./providers.js";
 
-const inbox = byId("inbox");
+const [inbox, dialler] = [byId("inbox"), byId("dial")];
 
 // Each kind of message's icon and heading.
 const KINDS = Object.fromEntries(providers.flatMap(({ name, messages }) => messages.flatMap((each) => looks(each, name))));
@@ -25,12 +25,19 @@ const lateNote = (codeLifeSeconds) =>
 export class HandsetView {
   #shown = 0;
   #push = null;
+  #toDial = null;
   #onPushAction;
   #lateNote;
 
-  constructor({ codeLifeSeconds, onPushAction }) {
+  constructor({ codeLifeSeconds, onPushAction, onDial }) {
     this.#lateNote = lateNote(codeLifeSeconds);
     this.#onPushAction = onPushAction;
+    dialler.onclick = () => {
+      const card = cardFor({ kind: "dial-in", text: `To ${this.#toDial}. Dropped unanswered.`, at: Date.now() / 1000, delivered: true });
+      inbox.prepend(card);
+      card.focus();
+      onDial();
+    };
     const showTime = () => setText(byId("clock"), formatClock(new Date()));
     showTime();
     setInterval(showTime, 1000);
@@ -40,11 +47,13 @@ export class HandsetView {
     this.#shown = 0;
     this.#push = null;
     inbox.replaceChildren();
+    this.#offerToDial([]);
     setText(byId("handset-number"), "");
     setText(byId("sent"), "");
   }
 
-  show({ phone, messages, push }) {
+  show({ phone, messages, push, checks }) {
+    this.#offerToDial(checks);
     setText(byId("handset-number"), formatPhone(phone));
     setText(byId("sent"), `Messages sent: ${messages.length}`);
     for (const message of messages.slice(this.#shown)) {
@@ -55,6 +64,15 @@ export class HandsetView {
     }
     this.#shown = Math.max(this.#shown, messages.length);
     if (this.#push && push.state !== "pending") this.#closePush(PUSH_OUTCOMES[push.state]);
+  }
+
+  /** A real phone is told nothing: its user copies the number from the app. */
+  #offerToDial(checks) {
+    const waiting = checks.findLast(({ state }) => state === "waiting");
+    dialler.hidden = !waiting;
+    if (!waiting) return;
+    this.#toDial = formatPhone(waiting.dial.slice(1));
+    setText(dialler.lastChild, `Ring ${this.#toDial}`);
   }
 
   /** An SMS that the provider has given up on can still turn up. */
@@ -87,6 +105,7 @@ export class HandsetView {
 }
 
 function looks({ kind, channel }, provider) {
+  if (channel === "dial-in") return [[kind, ["call", "Outgoing call"]]];
   if (kind !== "push") return [[kind, channel === "call" ? ["call", "Incoming call"] : ["message", `SMS · ${provider}`]]];
   return [
     ["push", ["sim", "SIM-Push"]],
@@ -110,6 +129,7 @@ function cardFor(message) {
 function content({ kind, code, text, delivered }) {
   if (!delivered) return ["Sent, but never arrived."];
   if (kind === "push") return ["Confirm your number?"];
+  if (!code) return [text];
   // A caller's number has a dash among the code's digits, and a voice has pauses.
   const [written] = text.match(new RegExp([...code].join("[- ]?") + "(?![- ]?\\d)")) ?? [];
   if (!written) return [text];

@@ -7,6 +7,7 @@ import { ExchangeLog } from "./exchanges.js";
 import { HandsetView } from "./handset.js";
 import { send } from "./http.js";
 import { watchServer } from "./lifeline.js";
+import { smartCaptcha } from "./smartcaptcha.js";
 import { Switches } from "./switches.js";
 import { Watcher } from "./watcher.js";
 
@@ -23,6 +24,7 @@ const cascade = new CascadeView({ channels: parameters.Channels.split(",").map((
 const handset = new HandsetView({
   codeLifeSeconds: Number(parameters.CodeLifeSeconds),
   onPushAction: (action) => watcher.answerPush(action),
+  onDial: () => watcher.dial(),
 });
 const switches = new Switches({ stack, onChange: () => watcher?.setFaults(switches.faults) });
 
@@ -127,6 +129,7 @@ app.addEventListener("phone-state", follow);
 app.addEventListener("focusin", selectSuggestion);
 app.addEventListener("click", selectSuggestion);
 app.fetch = carry;
+app.captcha = smartCaptcha({ script: "/_local/static/captcha-widget.js" });
 // A token is often pasted with its scheme.
 app.token = () => tokenField.value.replace(/^\s*Bearer\s+/i, "");
 app.hidden = false;

@@ -31,6 +31,10 @@ export class Watcher {
     return send("POST", `${this.#path}/push/${action}`);
   }
 
+  dial() {
+    return send("POST", `${this.#path}/dial`);
+  }
+
   /** A request that is over is looked at once more, so that the outcome is shown. */
   follow(requestId, isOver) {
     this.#requestId = requestId;
