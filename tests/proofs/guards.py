@@ -14,9 +14,9 @@ class Guard(NamedTuple):
 ASKING, LEASES, CLOSING, CODES, RECORDING, REPORTS, WAKING = (
     f"rules/transitions/{job}.py" for job in ("asking", "leases", "closing", "codes", "sending", "reports", "waking")
 )
-LIMITS, VIEWS = "rules/limits.py", "rules/views.py"
+LIMITS, POLICY, VIEWS = "rules/limits.py", "rules/policy.py", "rules/views.py"
 ALLOWANCES, SENDING, ESCALATE = "usecases/allowances.py", "usecases/sending.py", "usecases/escalate.py"
-MACHINE, INTERRUPTIONS, SWEEP = "state_machine", "interruptions", "fault_sweep"
+MACHINE, INTERRUPTIONS, SWEEP, WAYS_IN = "state_machine", "interruptions", "fault_sweep", "more_ways_in"
 
 # fmt: off
 GUARDS = [
@@ -118,6 +118,33 @@ GUARDS = [
           " and request.current.message.state is State.DECLINED", ""),
     Guard("an account's share of a number", MACHINE, LIMITS, "in (by_account, by_address)", "in (by_address,)"),
     Guard("an address's share of a number", MACHINE, LIMITS, "in (by_account, by_address)", "in (by_account,)"),
+
+    # Dial-in, and sending again
+    Guard("dial-in: only status 401 confirms", "any_reply", "providers/smsru.py",
+          "if status == _RANG:", "if status in (_RANG, None):"),
+    Guard("dial-in: a number has one open check", WAYS_IN, LIMITS, "        if open_check:\n", "        if False:\n"),
+    Guard("dial-in: a check is open for five minutes", WAYS_IN, "providers/smsru.py",
+          "exclusive_seconds=5 * 60", "exclusive_seconds=4 * 60"),
+    Guard("dial-in: a check whose answer was lost is open", WAYS_IN, SENDING,
+          "if state is not State.REFUSED:\n            permit",
+          "if state is not State.REFUSED and (permit.is_paid or state is not State.UNKNOWN):\n            permit"),
+    Guard("dial-in: erasing leaves a check open", WAYS_IN, "rules/erasure.py",
+          "replace(ledger, unblocks=unblocks)", "replace(ledger, unblocks=unblocks, open_check=None)"),
+    Guard("dial-in: only its own call closes a check", WAYS_IN, LIMITS, " and ledger.open_check[0] in passed", ""),
+    Guard("dial-in: no code is judged", WAYS_IN, CODES, "if send.is_free:", "if False:"),
+    Guard("dial-in: the app must accept it", WAYS_IN, POLICY, "self.is_paid or self.channel in request.accepts", "True"),
+    Guard("dial-in: an older app is not shown it", WAYS_IN, "rules/request.py",
+          "not send.is_free or send.channel in self.accepts", "True"),
+    Guard("dial-in: it has a ceiling", WAYS_IN, LIMITS, "policy.dial_ins_per_hour", "policy.dial_ins_per_hour + 1"),
+    Guard("again: no more SMS than Channels lists", WAYS_IN, POLICY,
+          "for channel in own.steps for", "for channel in (*own.steps, Channel.SMS) for"),
+    Guard("again: an SMS in doubt has had its turn", WAYS_IN, POLICY,
+          "used = [send.channel for send in request.sends if send.message.state is not State.REFUSED]",
+          "used = [send.channel for send in request.sends if send.message.was_taken]"),
+    Guard("again: each SMS counts against the number", WAYS_IN, LIMITS,
+          "if route is None or route.is_paid:", "if route is None or (route.is_paid and not request.current):"),
+    Guard("again: each SMS counts against the ceiling", WAYS_IN, ALLOWANCES,
+          "ceiling = [] if request.test else", "ceiling = [] if request.test or (is_paid and request.current) else"),
 
     # Every request ends, and can be finished
     Guard("a request expires", MACHINE, VIEWS, "return request if now < request.expires_at else Error.EXPIRED",

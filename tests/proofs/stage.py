@@ -9,11 +9,12 @@ from urllib.parse import parse_qs, urlsplit
 from phoneconfirm.keyring import Keyring
 from phoneconfirm.rules.answers import Error, Proof, Started
 from phoneconfirm.rules.request import State
+from phoneconfirm.support.erasing import erase
 from phoneconfirm.usecases.check_code import check_code
 from phoneconfirm.usecases.confirm import Caller, confirm
 from phoneconfirm.usecases.escalate import heed_callback, wake
 from phoneconfirm.usecases.results import redeem, verify
-from tests.kit.cascade import PHONE, Cascade
+from tests.kit.cascade import DIAL_IN, PHONE, Cascade
 from tests.proofs.invocation import Invocation
 from tests.proofs.witness import Witness
 
@@ -28,13 +29,18 @@ _PUSH_MOVES = {
 
 
 class Stage:
-    """Each of the service's entry points gives an Invocation that has not begun. `run` moves it on."""
+    """Each of the service's entry points gives an Invocation that has not begun. `run` moves it on.
 
-    def __init__(self, **parameters):
+    `accepts` is what each owner's app sends, where it sends anything.
+    """
+
+    def __init__(self, accepts=None, **parameters):
+        self._accepts = accepts or {}
         self.fakes = _fresh_cascade(**parameters)
         bare = self.fakes.context
         self.clock, self.timer, self.providers, self.policy = bare.clock, bare.timer, bare.providers, bare.policy
-        self.witness = Witness(bare.policy, bare.clock, self.verify)
+        most_sms = parameters.get("Channels", "sms").split(",").count("sms")
+        self.witness = Witness(bare.policy, bare.clock, self.verify, most_sms)
         self.on_moment = lambda name: None
         self.races_lost = 0
         self._running = self._latest_moment = None
@@ -58,11 +64,20 @@ class Stage:
         """The app has lost the id."""
         return self._confirm(_caller(case.owner, case.address), case.phone, None, resume=True)
 
-    def _confirm(self, caller, phone, request_id, resume):
+    def older_app(self, case, *, resume):
+        """The same account's, which follows the specification alone."""
+        return self._call_confirm(_caller(case.owner, case.address), case.phone, case.id, resume)
+
+    def _confirm(self, caller, *arguments, **options):
+        return self._call_confirm(replace(caller, accepts=self._accepts.get(caller.owner)), *arguments, **options)
+
+    def _call_confirm(self, caller, phone, request_id, resume):
         def work():
+            self.witness.called(caller.owner, caller.accepts)
             answer = confirm(self._context, caller, phone, request_id, resume=resume)
             if isinstance(answer, Started):
                 self.witness.told(caller.owner, phone, answer.request_id)
+                assert caller.accepts or (answer.type != "dial-in" and not answer.dial), "an older app met dial-in"
             return answer
 
         return self._invoke(work)
@@ -105,6 +120,10 @@ class Stage:
 
         return self._invoke(work)
 
+    def erase(self, case):
+        desk = replace(self.fakes.core.desk(), requests=self._context.requests, ledgers=self._context.ledgers)
+        return self._invoke(partial(erase, desk, case.phone, "agent", "The holder has asked"))
+
     def verify(self, case):
         """It makes one read, so there is nothing in it to interrupt."""
         return verify(self.fakes.context.requests, self.clock, case.owner, case.id)
@@ -145,6 +164,12 @@ class Stage:
             case.push.code = self._unsent_code()
         return True
 
+    def ring(self, phone):
+        """The provider takes the call for every check of the number that is open."""
+        for check in self.witness.checks_of(phone):
+            if check.is_open(self.clock.now):
+                check.sent.state = State.PASSED
+
     @property
     def cases(self):
         return list(self.witness.cases.values())
@@ -177,7 +202,9 @@ class Stage:
     def _call_outside(self, name, method, *arguments):
         invocation, outbox = self._running, self.fakes.outbox
         self._pass_moment(f"before {name}")
-        already_paid = len(outbox)
+        already_paid, already_opened, called_at = len(outbox), len(self.fakes.checks), self.clock.now
+        if name == f"{DIAL_IN}.status":
+            self._expire_checks()
         try:
             result = method(*arguments)
             if name.endswith(".save"):
@@ -190,7 +217,14 @@ class Stage:
                 self.witness.shown_to_provider(invocation)
             for sent in outbox[already_paid:]:
                 self.witness.paid(invocation, sent)
+            for sent in self.fakes.checks[already_opened:]:
+                self.witness.opened(invocation, sent, called_at)
             self._pass_moment(f"after {name}")
+
+    def _expire_checks(self):
+        for check in (check for case in self.cases for check in case.checks):
+            if check.sent.state is State.PENDING and not check.is_open(self.clock.now):
+                check.sent.state = State.FAILED
 
     def _pass_moment(self, name):
         self.clock.now += TICK_SECONDS

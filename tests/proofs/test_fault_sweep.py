@@ -68,7 +68,7 @@ class Journey:
     """An app that does as the specification says, and repeats a call that failed."""
 
     def __init__(self, path, fault, *, workflow, resumes=False, stage=Stage, **options):
-        self.path, self.stage = path, stage(SmsProviders="smsru,smsc", PollSeconds=30, **options)
+        self.path, self.stage = path, stage(**{"SmsProviders": "smsru,smsc", "PollSeconds": 30} | options)
         self.resumes = resumes
         self.stage.on_moment, self.stage.timer.broken, self.stage.providers[PUSH].lags = fault, not workflow, path.lags
         for name, provider_fault in path.faults.items():

@@ -53,6 +53,9 @@ class Everyone(RuleBasedStateMachine):
 
     @initialize(parameters=st.sampled_from(SETTINGS), before_midnight=st.booleans(), situation=situations)
     def begin(self, parameters, before_midnight, situation):
+        self.set_stage(parameters, before_midnight, situation)
+
+    def set_stage(self, parameters, before_midnight, situation):
         options = {name: SHARE.get(name, value) for name, value in MIXES[self.mix].items()}
         self.stage = Stage(**parameters, **options)
         if before_midnight:
@@ -133,7 +136,7 @@ class Everyone(RuleBasedStateMachine):
             who = dice.choice(PHONES), dice.choice(ACCOUNTS), dice.choice(ADDRESSES)
             return self.stage.start(*who, resume=dice.random() < 0.3)
         if kind == "other code":  # an earlier channel's, or another request's
-            return self.stage.check(case, dice.choice(self.stage.fakes.outbox[-4:]).code or WRONG_CODE)
+            return self.stage.check(case, dice.choice([sent.code for sent in self.stage.fakes.outbox[-4:]] or [""]) or WRONG_CODE)
         return CALLS[kind](self.stage, case)
 
     def _count_what_was_reached(self):

@@ -10,6 +10,7 @@ from tests.kit.fakes import Sent
 
 HOUR, DAY = 3600, 86400
 SLACK_SECONDS = 28  # a function may be held up this long between reading the clock and its write
+CHECK_SECONDS = 300  # for which the provider waits for a call
 WRONG_CODE = "0000"  # never sent
 CHANNELS = {PUSH: "sim-push", FALLBACK: "sim-push", CALL: "call", SMS: "sms", SMSC: "sms"}
 
@@ -26,6 +27,7 @@ class Span:
 class Paid:
     sent: Sent
     when: Span
+    step: int
 
     @property
     def channel(self):
@@ -34,6 +36,17 @@ class Paid:
     @property
     def is_fallback(self):
         return self.sent.provider == FALLBACK
+
+
+@dataclass(frozen=True)
+class Check:
+    """A provider waiting for the number to ring, whether or not the service knows of it."""
+
+    sent: Sent
+    when: Span
+
+    def is_open(self, now):
+        return self.sent.state is State.PENDING and now < self.when.end + CHECK_SECONDS
 
 
 @dataclass
@@ -46,24 +59,30 @@ class Case:
     address: str
     created: Span
     messages: list[Paid] = field(default_factory=list)
+    checks: list[Check] = field(default_factory=list)
     judged: defaultdict = field(default_factory=lambda: defaultdict(set))  # the invocations, by step
-    steps: dict = field(default_factory=dict)  # the sends recorded and not refused, which the limits count, by channel
+    steps: dict = field(default_factory=dict)  # the channel of each send that is recorded and not refused
     last_sent_at: float = 0
     was_declined: bool = False
     live_code_offered: bool = False
     seen_confirmed: bool = False
     proofs_given: int = 0
+    erased: bool = False
 
     @property
     def push(self):
         return next((paid.sent for paid in self.messages if paid.sent.provider == PUSH), None)
 
     @property
+    def was_rung(self):
+        return any(check.sent.state is State.PASSED for check in self.checks)
+
+    @property
     def ours(self):
         return [paid for paid in self.messages if paid.sent.provider != PUSH]
 
     def live_codes(self, code_life_seconds, now):
-        codes = {paid.sent.code for paid in self.messages if paid.channel == self.messages[-1].channel} - {""}
+        codes = {paid.sent.code for paid in self.messages if paid.step == self.messages[-1].step} - {""}
         # A message whose function died may have gone out as far as the service knows, and so counts as well.
         lasting = self.ours and now < self.last_sent_at + code_life_seconds
         return codes | {self.ours[-1].sent.code} if code_life_seconds and lasting else codes
@@ -78,8 +97,9 @@ class Case:
 
 
 class Witness:
-    def __init__(self, policy, clock, verify):
-        self._policy, self._clock, self._verify = policy, clock, verify
+    def __init__(self, policy, clock, verify, most_sms):
+        self._policy, self._clock, self._verify, self._most_sms = policy, clock, verify, most_sms
+        self._can_dial = set()
         self.cases = {}
         self._case_of = {}
         self._offers = {}
@@ -93,13 +113,15 @@ class Witness:
             self._comparing.pop(invocation, None)
             return
         if request.erased:  # a tombstone, which no app is told of
+            if request.id in self.cases:
+                self.cases[request.id].erased = True
             return
         if request.id not in self.cases:
             created = Span(invocation.started_at, self._clock.now)
             self.cases[request.id] = Case(request.id, request.phone, request.owner, request.address, created)
         case = self._case_of[invocation] = self.cases[request.id]
         taken = [send for send in request.sends if send.message.state is not State.REFUSED]
-        case.steps = {send.channel: send.step for send in taken}
+        case.steps = {send.step: send.channel for send in taken}
         case.last_sent_at = max((message.sent_at for send in taken for message in send.messages), default=0)
         live_codes = case.live_codes(self._policy.code_life_seconds, self._clock.now - SLACK_SECONDS)
         case.live_code_offered |= self._offers.get(invocation) in live_codes
@@ -108,10 +130,26 @@ class Witness:
     def paid(self, invocation, sent):
         assert invocation in self._case_of, "a message went out before anything was recorded"
         case = self._case_of[invocation]
-        case.messages.append(paid := Paid(sent, Span(invocation.started_at, self._clock.now)))
+        case.messages.append(paid := Paid(sent, Span(invocation.started_at, self._clock.now), max(case.steps)))
         if invocation.by_service and not self._policy.send_unattended:
             assert paid.is_fallback, "a channel was bought for someone who may have left"
             assert case.was_declined, "an SMS was bought for someone who may have left"
+
+    def called(self, owner, accepts):
+        if "dial-in" in (accepts or ()):
+            self._can_dial.add(owner)
+
+    def opened(self, invocation, sent, at):
+        assert invocation in self._case_of, "a check was opened before anything was recorded"
+        case = self._case_of[invocation]
+        assert case.owner in self._can_dial, "a check was opened for an app that can't show it"
+        assert not case.checks, "a request had two checks"
+        assert sent.order.phone == case.phone, "a check was opened for another number"
+        assert not any(check.is_open(at) for check in self.checks_of(case.phone)), "a number had two open checks"
+        case.checks.append(Check(sent, Span(invocation.started_at, at)))
+
+    def checks_of(self, phone):
+        return [check for case in self.cases.values() if case.phone == phone for check in case.checks]
 
     def told(self, owner, phone, request_id):
         case = self.cases[request_id]
@@ -126,11 +164,11 @@ class Witness:
 
     def shown_to_provider(self, invocation):
         case = self._case_of[invocation]
-        case.judged[case.steps["sim-push"]].add(invocation)
+        case.judged[next(step for step, channel in case.steps.items() if channel == "sim-push")].add(invocation)
 
     def answered(self, invocation):
         if case := self._comparing.pop(invocation, None):
-            case.judged[max(case.steps.values())].add(invocation)
+            case.judged[max(case.steps)].add(invocation)
 
     def proved(self, request_id, proof):
         case = self.cases[request_id]
@@ -145,7 +183,7 @@ class Witness:
         for case in self.cases.values():
             self._check_status(case)
             _check_guesses(case)
-            _check_messages(case)
+            _check_messages(case, self._most_sms)
             if self._policy.code_life_seconds:
                 assert len({paid.sent.code for paid in case.ours}) <= 1, "a request had two codes of ours"
         self._check_limits()
@@ -155,7 +193,7 @@ class Witness:
         confirmed = isinstance(answer, Status) and answer.status == "confirmed"
         if confirmed:
             assert _is_earned(case), "confirmed with neither a live code nor the provider's word"
-        if case.seen_confirmed and self._clock.now < case.created.start + ttl:
+        if case.seen_confirmed and not case.erased and self._clock.now < case.created.start + ttl:
             assert confirmed, "a confirmation was undone"
         if self._clock.now >= case.created.end + ttl:
             assert answer in (Error.EXPIRED, Error.NOT_FOUND), "a request outlived its time"
@@ -166,7 +204,7 @@ class Witness:
         policy, cases = self._policy, self.cases.values()
         messages = [(case.phone, paid) for case in cases for paid in case.messages]
         sends = [(phone, paid.when) for phone, paid in messages if not paid.is_fallback]
-        starts = [(case.phone, case.created) for case in cases if case.messages]
+        starts = [(case.phone, case.created) for case in cases if case.messages or case.checks]
         assert _most_within(DAY, sends) <= policy.sends_per_number_per_day, "too many sends to a number"
         assert _most_within(policy.resend_seconds, starts) <= 1, "two requests for a number, too close together"
         if share := policy.sends_per_caller_per_number:
@@ -181,6 +219,8 @@ class Witness:
 
         bill = [("service", paid.when) for _, paid in messages]
         assert _most_by_clock(HOUR, bill) <= policy.sends_per_hour, "the ceiling was passed"
+        dial_ins = [("service", check.when) for case in cases for check in case.checks]
+        assert _most_by_clock(HOUR, dial_ins) <= policy.dial_ins_per_hour, "dial-in's ceiling was passed"
         by_account = [(case.owner, case.created) for case in cases]
         assert _most_by_clock(DAY, by_account) <= policy.requests_per_account_per_day, "too many by an account"
         by_address = [(case.address, case.created) for case in cases]
@@ -188,17 +228,20 @@ class Witness:
 
 
 def _is_earned(case):
-    return case.live_code_offered or (case.push is not None and case.push.state is State.PASSED)
+    return case.live_code_offered or case.was_rung or (case.push is not None and case.push.state is State.PASSED)
 
 
 def _check_guesses(case):
     assert all(len(guesses) <= 3 for guesses in case.judged.values()), "a fourth code was judged"
-    assert case.judged.keys() <= set(case.steps.values()), "a guess was counted against a send that no limit counts"
+    counted = {step for step, channel in case.steps.items() if channel != "dial-in"}
+    assert case.judged.keys() <= counted, "a guess was counted against a send that no limit counts"
 
 
-def _check_messages(case):
-    kinds = [(paid.channel, paid.is_fallback) for paid in case.messages]
-    assert len(kinds) == len(set(kinds)), f"a message was paid for twice: {kinds}"
+def _check_messages(case, most_sms):
+    places = [(paid.step, paid.is_fallback) for paid in case.messages]
+    assert len(places) == len(set(places)), f"a message was paid for twice: {case.sent_by}"
+    for channel, sends in Counter(paid.channel for paid in case.messages if not paid.is_fallback).items():
+        assert sends <= (most_sms if channel == "sms" else 1), f"a channel was used too often: {case.sent_by}"
     assert all(paid.sent.order.phone == case.phone for paid in case.messages), "sent to another number"
 
 
