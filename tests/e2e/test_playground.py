@@ -299,6 +299,22 @@ def test_what_is_not_simulated_is_said_and_a_token_can_be_pasted(ui, stack):
         ui.page.close()
 
 
+def test_a_second_sms_and_then_ringing_from_the_phone_confirm(ui):
+    with LocalStack(STILL_TIMERS | {"Channels": "sms,sms,dial-in", "ResendSeconds": 1}) as stack:
+        ui.open(stack)
+        ui.start()
+        for messages in (1, 2):
+            expect(ui.inbox.get_by_role("article")).to_have_count(messages)
+            expect(ui.page.locator("#dial")).to_be_hidden()
+            ui.page.locator(".another-way").click()
+        ui.stage_is("dial-in", "Open")
+        ui.button("Ring +7 800 555-01-00").click()
+        ui.shows("Number confirmed")
+        ui.stage_is("dial-in", "Confirmed")
+        expect(ui.page.locator("#sent")).to_have_text("Messages sent: 2")
+        ui.page.close()
+
+
 # Keyboard and phone width
 
 

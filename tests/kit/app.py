@@ -56,13 +56,13 @@ class App:
         assert status == 200, reply
         return reply
 
-    def start(self):
-        reply = self.call("confirm", phone=self.phone)
+    def start(self, **more):
+        reply = self.call("confirm", phone=self.phone, **more)
         self.request_id = reply.get("request_id", self.request_id)
         return reply
 
-    def next_channel(self):
-        return self.call("confirm", phone=self.phone, request_id=self.request_id)
+    def next_channel(self, **more):
+        return self.call("confirm", phone=self.phone, request_id=self.request_id, **more)
 
     def verify(self):
         return self.call("verify", request_id=self.request_id)

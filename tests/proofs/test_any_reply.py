@@ -46,6 +46,12 @@ def usual_replies(push_status):
     }
 
 
+DIAL_IN_REPLIES = {
+    "/smsru/callcheck/add": {"status": "OK", "status_code": 100, "check_id": "7", "call_phone": "78005550100"},
+    "/smsru/callcheck/status": {"status": "OK", "status_code": 100, "check_status": "400"},
+}
+
+
 def places(reply):
     """The names that lead to each field, however deep."""
     for name, value in reply.items():
@@ -81,6 +87,9 @@ class SpoiledWeb(Web):
                 reply = self._usual[path]
         status = reply["data"].get("status") if isinstance(reply.get("data"), dict) else None
         self.said_passed |= "mobile-id" in path and http_status == 200 and str(status).strip().lstrip("0") == "1"
+        self.said_passed |= (
+            http_status == 200 and reply.get("status") == "OK" and reply.get("check_status") in (401, "401")
+        )
         return Reply(http_status, json.dumps(reply).encode())
 
 
@@ -119,19 +128,22 @@ class Service:
         return json.loads(reply["body"])
 
 
-def run_a_whole_cascade(deployed, web):
+def run_a_whole_cascade(deployed, web, **more):
+    """Whether it ends confirmed."""
     service = Service(deployed, web)
-    request_id = service.call("confirm", phone=PHONE)["request_id"]
+    request_id = service.call("confirm", phone=PHONE, **more)["request_id"]
     for _ in range(3):
         service.call("checkCode", request_id=request_id, code="0000")  # never one of ours
         service.cascade.wait(61)
-        service.call("confirm", phone=PHONE, request_id=request_id)
+        service.call("confirm", phone=PHONE, request_id=request_id, **more)
     service.cascade.wait(900)
 
-    assert web.said_passed or not service.cascade.context.requests.get(request_id).confirmation
-    assert all(count == 1 for path, count in web.calls.items() if "send" in path)
+    confirmed = service.cascade.context.requests.get(request_id).confirmation is not None
+    assert web.said_passed or not confirmed
+    assert all(count == 1 for path, count in web.calls.items() if "send" in path or "add" in path)
     assert web.calls["/ucaller/initCall"] <= 2  # its repeat carries the same idempotency key
     assert web.calls["/aero/mobile-id/verify"] <= 3
+    return confirmed
 
 
 @settings(max_examples=100)
@@ -149,3 +161,14 @@ def test_each_field_of_each_reply_with_each_wrong_type(deployed, path):
         web = SpoiledWeb(replies | {path: with_field_replaced(replies[path], place, value)}, [(200, None)])
         run_a_whole_cascade(deployed, web)
         assert web.calls[path]
+
+
+@pytest.mark.parametrize("path", DIAL_IN_REPLIES)
+def test_only_status_401_confirms_a_dial_in(deployed, path):
+    replies = usual_replies(8) | DIAL_IN_REPLIES
+    oddities = (None, True, math.inf, "\ud800", [401], {"1": 1}, 100, 1, "402", "4010", -401, 401, "401")
+    for place, value in itertools.product(places(replies[path]), oddities):
+        web = SpoiledWeb(replies | {path: with_field_replaced(replies[path], place, value)}, [(200, None)])
+        confirmed = run_a_whole_cascade(deployed | {"Channels": "dial-in,sms"}, web, accepts=["dial-in"])
+        assert web.calls[path]
+        assert confirmed == (place == ("check_status",) and value in (401, "401"))

@@ -54,7 +54,9 @@ class EveryoneAndDialIn(Everyone):
         if erases:
             self.stage.run(self.stage.erase(case), dice.choice((math.inf, dice.randrange(1, 12))))
         self.stage.clock.sleep(seconds)
-        self.stage.run(self.stage.start(case.phone, "rival", "203.0.113.3"), dice.choice((math.inf, dice.randrange(1, 16))))
+        self.stage.run(
+            self.stage.start(case.phone, "rival", "203.0.113.3"), dice.choice((math.inf, dice.randrange(1, 16)))
+        )
 
     @rule(dice=dice)
     def older_app_calls(self, dice):

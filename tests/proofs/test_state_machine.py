@@ -136,7 +136,9 @@ class Everyone(RuleBasedStateMachine):
             who = dice.choice(PHONES), dice.choice(ACCOUNTS), dice.choice(ADDRESSES)
             return self.stage.start(*who, resume=dice.random() < 0.3)
         if kind == "other code":  # an earlier channel's, or another request's
-            return self.stage.check(case, dice.choice([sent.code for sent in self.stage.fakes.outbox[-4:]] or [""]) or WRONG_CODE)
+            return self.stage.check(
+                case, dice.choice([sent.code for sent in self.stage.fakes.outbox[-4:]] or [""]) or WRONG_CODE
+            )
         return CALLS[kind](self.stage, case)
 
     def _count_what_was_reached(self):

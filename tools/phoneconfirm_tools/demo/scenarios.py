@@ -180,6 +180,33 @@ def _left(scene: "Scene") -> None:
     scene.poll_until(error="verify_expired")
 
 
+_MORE_WAYS = {"Channels": "sms,sms,dial-in", "ResendSeconds": 1}
+
+
+@scenario("again", "The user asks for the SMS again", **_MORE_WAYS)
+def _again(scene: "Scene") -> None:
+    scene.app_accepts()
+    scene.confirm(type="sms", next="sms")
+    scene.phone_gets("sms")
+    scene.user_waits(1)
+    scene.confirm(type="sms", next=None)
+    scene.phone_gets("sms")
+    scene.enter_code()
+    scene.verify(status="confirmed")
+
+
+@scenario("dial-in", "No SMS can be sent, so the user rings us", **_MORE_WAYS)
+def _dial_in(scene: "Scene") -> None:
+    scene.app_accepts("dial-in")
+    scene.providers_refuse("sms")
+    scene.confirm(type="dial-in", code_input_required=NO_CODE)
+    scene.verify(status="unconfirmed")
+    scene.user_rings()
+    scene.resume(type="dial-in")
+    scene.verify(status="confirmed")
+    scene.redeem(channel="dial-in")
+
+
 @scenario("support", "Every provider refuses, and support confirms")
 def _support(scene: "Scene") -> None:
     scene.providers_refuse("push", "call", "sms")

@@ -45,6 +45,7 @@ class Scene:
     def __init__(self, stack: LocalStack, desk: Desk, serial: int, stopping: Event) -> None:
         self.phone, self.account = f"7999000{serial:04d}", f"demo-{serial}"
         self.request_id = ""
+        self._accepts: Fields = {}
         self.transcript = Transcript()
         self._stack, self._desk, self._stopping = stack, desk, stopping
         self._token, self._web = stack.token_for(self.account), Web()
@@ -53,14 +54,21 @@ class Scene:
 
     # The app
 
+    def app_accepts(self, *abilities: str) -> None:
+        self._accepts = {"accepts": list(abilities)}
+
     def confirm(self, **expected: object) -> None:
         self._confirm({"phone": self.phone} | ({"request_id": self.request_id} if self.request_id else {}), expected)
+
+    def resume(self, **expected: object) -> None:
+        self._confirm({"phone": self.phone, "request_id": self.request_id, "resume": True}, expected)
 
     def resume_with_no_id(self, **expected: object) -> None:
         self.note("app", "never gets that answer")
         self._confirm({"phone": self.phone, "resume": True}, {"request_id": self.request_id, **expected})
 
     def _confirm(self, body: Fields, expected: Fields) -> None:
+        body = {**body, **self._accepts}
         self.transcript.call("app", "confirm", body)
         reply = self._call_app("confirm", body)
         self.request_id = reply.get("request_id", self.request_id)
@@ -104,6 +112,14 @@ class Scene:
     def push_ends(self, action: Action) -> None:
         self.note(*_PUSH_ENDINGS[action])
         self._handset.act(action)
+
+    def user_waits(self, seconds: int) -> None:
+        self.note("user", "waits until the app lets them ask again")
+        self._stopping.wait(seconds)
+
+    def user_rings(self) -> None:
+        self.note("user", f"rings that number, and {_PROVIDERS['dial-in']} drops the call unanswered")
+        self._handset.dial()
 
     def providers_refuse(self, *targets: Target) -> None:
         for target in targets:

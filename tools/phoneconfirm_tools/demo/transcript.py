@@ -1,5 +1,6 @@
 """What was said and done in a scenario, kept until it is that scenario's turn to be printed."""
 
+import json
 from collections.abc import Mapping
 
 from rich.text import Text
@@ -43,4 +44,4 @@ def _shown(name: str, value: object) -> str:
         return "****"
     if name == "request_id":
         return f"{str(value)[:8]}..."
-    return str(value).lower() if isinstance(value, bool) else str(value)
+    return value if isinstance(value, str) else json.dumps(value)

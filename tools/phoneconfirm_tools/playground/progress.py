@@ -1,6 +1,6 @@
 """A stored request, told stage by stage. Only words and times leave here: never a hash, a code or an owner."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -29,6 +29,12 @@ _STATES = {
     State.CODE_SENT: "followed by the provider's own SMS",
     State.DECLINED: "not accepted",
     State.PASSED: "passed",
+}
+# Dial-in sends nothing.
+_CHECK_STATES = _STATES | {
+    State.SENDING: "being opened",
+    State.PENDING: "no call seen yet",
+    State.PASSED: "the user rang",
 }
 
 
@@ -70,7 +76,7 @@ def _channel_stage(request: Request, channel: Channel, now: float) -> Stage:
 
 def _notes(request: Request, send: Send) -> Iterator[Note]:
     for message in send.messages:
-        yield _fate(message, request)
+        yield _fate(message, request, _CHECK_STATES if send.is_free else _STATES)
     if send.by_service:
         yield Note("Started by the service itself")
     if send.wrong_codes:
@@ -79,8 +85,8 @@ def _notes(request: Request, send: Send) -> Iterator[Note]:
         yield Note("A code could not be checked")
 
 
-def _fate(message: Message, request: Request) -> Note:
-    text = f"{_MESSAGES.get(message.provider, message.provider)}: {_STATES[message.state]}"
+def _fate(message: Message, request: Request, words: Mapping[State, str]) -> Note:
+    text = f"{_MESSAGES.get(message.provider, message.provider)}: {words[message.state]}"
     return _timed(text, message.sent_at, request, message.failure.reason if message.failure else None)
 
 

@@ -132,6 +132,8 @@ class Handset:
 
     def dial(self) -> None:
         """Rings the provider. It is not documented what that does to two open checks, so it passes both: the worst."""
+        if self.faults.get("dial-in") == "undelivered":  # as when the caller's number is hidden
+            return
         for check in self.checks:
             check.was_rung |= check.state == "waiting"
 

@@ -21,8 +21,8 @@ _CHECK_STATUSES = {
 class SmsRuSimulator(Simulator):
     account = "smsru"
     path = "/smsru"
-    kinds: ClassVar = {"sms": "smsru"}
-    questions: ClassVar = {"dial-in": "Dial-in", "dial-in-status": "Dial-in status"}
+    kinds: ClassVar = {"sms": "smsru", "dial-in": "smsru-dial-in"}
+    questions: ClassVar = {"dial-in-status": "Dial-in status"}
 
     def __init__(self, world: World) -> None:
         super().__init__(world)

@@ -10,6 +10,7 @@ const SEND_FAULTS = {
   garbage: "Answers garbage",
   undelivered: "Not delivered",
 };
+const DIAL_IN_FAULTS = { ...SEND_FAULTS, undelivered: "Misses the call" };
 const QUESTION_FAULTS = { refuse: "Loses the session", hang: "Hangs", garbage: "Answers garbage" };
 
 export class Switches {
@@ -17,8 +18,9 @@ export class Switches {
 
   constructor({ stack, onChange }) {
     const listed = stack.parameters.SmsProviders.split(",").map((route) => route.trim());
-    const inUse = ({ messages }) => messages.some(({ channel, route }) => channel !== "sms" || listed.includes(route));
-    const groups = providers.filter(inUse).map((provider) => group(provider, stack.simulated));
+    const dialIn = stack.parameters.Channels.includes("dial-in");
+    const inUse = ({ messages }) => messages.some(({ channel, route }) => (channel === "sms" ? listed.includes(route) : channel !== "dial-in" || dialIn));
+    const groups = providers.filter(inUse).map((provider) => group(provider, stack.simulated, dialIn));
     this.#form.replaceChildren(...groups);
     this.#form.onchange = onChange;
     byId("mend-all").onclick = () => {
@@ -37,11 +39,11 @@ export class Switches {
   }
 }
 
-function group({ name, parameter, messages, questions }, simulated) {
+function group({ name, parameter, messages, questions }, simulated, dialIn) {
   const switches = [
-    ...messages.map(({ kind, label }) => [kind, label, SEND_FAULTS]),
+    ...messages.map(({ kind, label }) => [kind, label, kind === "dial-in" ? DIAL_IN_FAULTS : SEND_FAULTS]),
     ...questions.map(({ target, label }) => [target, label, QUESTION_FAULTS]),
-  ];
+  ].filter(([target]) => dialIn || !target.startsWith("dial-in"));
   const rows = simulated.includes(parameter)
     ? switches.map(row)
     : [element("p", { className: "caution" }, `Not simulated: ${parameter} is set, so messages go there.`)];
