@@ -17,7 +17,7 @@ NODE_PACKAGES := $(shell node -e 'process.exit(parseInt(process.versions.node) <
 	&& command -v npm >/dev/null && echo $(dir $(wildcard tests/*/package-lock.json clients/*/package-lock.json)))
 
 .NOTPARALLEL:
-.PHONY: help node-modules element package run demo test quick broken-guards test-deploy test-image test-prometheus test-browsers lint format settings openapi validate build deploy preflight lock clean
+.PHONY: help node-modules element package run tour demo test quick broken-guards test-deploy test-image test-prometheus test-browsers lint format settings openapi validate build deploy preflight lock clean
 
 help:  ## Show this list
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-16s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)

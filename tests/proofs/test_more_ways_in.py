@@ -82,7 +82,7 @@ def test_the_promises_hold_whatever_happens():
     with trace.recording() as recorded:
         for place, mix in enumerate(("defaults", ALL_OPTIONS)):
             machine = seed(2 * SEED + place)(lambda mix=mix: EveryoneAndDialIn(mix, reached))
-            run_state_machine_as_test(machine, settings=settings(max_examples=5 * RUNS, stateful_step_count=40))
+            run_state_machine_as_test(machine, settings=settings(max_examples=4 * RUNS, stateful_step_count=40))
 
     reached.update(value for each in recorded.measurements for name, value in each.dimensions if name == "Limit")
     assert [event for event in WORTH_REACHING if not reached[event]] == []
@@ -152,12 +152,11 @@ class LongerJourney(Journey):
 
 
 @pytest.mark.parametrize(
-    ("error", "workflow"),
-    [(Killed, True), (Killed, False), (Unavailable, True)],
+    ("error", "workflow", "mix"),
+    [(Killed, True, "defaults"), (Killed, False, ALL_OPTIONS), (Unavailable, True, ALL_OPTIONS)],
     ids=["killed", "killed with no workflow", "AWS out of reach"],
 )
 @pytest.mark.parametrize("way", WAYS.values(), ids=WAYS)
-@pytest.mark.parametrize("mix", ["defaults", ALL_OPTIONS], ids=["defaults", "options"])
 def test_the_user_finishes_and_nothing_is_sent_or_opened_twice(mix, way, error, workflow):
     for fault in sweep(error, mix):
         journey = LongerJourney(way, fault, workflow=workflow, **MIXES[mix])

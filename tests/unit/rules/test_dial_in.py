@@ -78,6 +78,15 @@ def test_nor_does_the_same_accounts_older_app():
     assert isinstance(cascade.user().start(resume=True), ManyRequests)
 
 
+def test_not_even_once_the_call_has_confirmed():
+    cascade = Cascade(Channels="dial-in,sms")
+    (user := cascade.user(**KNOWS)).start()
+    user.rings()
+    cascade.wait(10)
+    answer = cascade.user().start(resume=True)
+    assert (answer.request_id, answer.type, answer.dial) == (user.request_id, "sms", None)
+
+
 @pytest.mark.parametrize("fate", ["open", "lose-answer", "erased"])
 def test_a_number_has_one_open_check_for_the_providers_five_minutes(fate):
     cascade = Supported(Channels="dial-in,sms", EscalateOnTimeout="false", SendUnattended="false")

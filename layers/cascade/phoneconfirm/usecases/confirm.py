@@ -40,6 +40,8 @@ def confirm(
         answer, request, limit = (_resume_or_start if resume else _start_request)(context, caller, phone, deadline)
     else:
         answer, request, limit = _go_on(context, caller, phone, request_id, deadline, resume=resume)
+    if request and isinstance(answer, Started):
+        answer = _suited_to_app(context, caller, request, answer)
     if caller.accepts is None or request is None:
         return answer
 
@@ -132,6 +134,17 @@ def _as_accepted_now(context: Context, caller: Caller, request: Request) -> Requ
     return records.change(
         context.requests, request, lambda latest: latest if latest.erased else replace(latest, accepts=accepts)
     )
+
+
+def _suited_to_app(context: Context, caller: Caller, request: Request, answer: Started) -> ConfirmAnswer:
+    """A request may be going by another of the account's apps: that one has confirmed it, or has called meanwhile."""
+    accepts = _accepted(context, caller)
+    if accepts == request.accepts:
+        return answer
+    own = replace(request, accepts=accepts)
+    if own.confirmation or (own.current and own.app_can_use(own.current)):
+        return views.started(own, context.policy, context.clock.time())
+    return ManyRequests(timeout=1)
 
 
 def _new_request(context: Context, caller: Caller, phone: str) -> Request:
