@@ -18,9 +18,10 @@ from phoneconfirm.rules.request import Limit, State
 from tests.kit.cascade import DIAL_IN, PHONE, SMS, SMSC
 from tests.proofs.invocation import Killed
 from tests.proofs.options import MIXES, OPTIONS
+from tests.proofs.situations import SITUATIONS
 from tests.proofs.stage import Stage
 from tests.proofs.test_fault_sweep import PATIENCE_SECONDS, Journey, Path, sweep
-from tests.proofs.test_state_machine import RUNS, SEED, Everyone, dice, situations
+from tests.proofs.test_state_machine import RUNS, SEED, Everyone, dice
 from tests.proofs.witness import CHECK_SECONDS
 
 ALL_OPTIONS = "+".join(OPTIONS)
@@ -37,6 +38,10 @@ WORTH_REACHING = (
     *(Limit.OPEN_CHECK, Limit.DIAL_INS, Limit.NUMBER, Limit.CALLER, Limit.CEILING),
     *("confirmed by ringing", "a check whose answer was lost", "a check expired", "erased with a check", "a third SMS"),
 )
+# Those that need no push. Their names are the usual cascade's: here they are the first, second and third channels.
+situations = st.sampled_from(
+    [SITUATIONS[name] for name in ("push pending", "call", "call, one try left", "last channel")]
+)
 
 
 class EveryoneAndDialIn(Everyone):
@@ -44,9 +49,11 @@ class EveryoneAndDialIn(Everyone):
     def begin(self, parameters, before_midnight, situation):
         self.set_stage(parameters | {"accepts": ACCEPTS}, before_midnight, situation)
 
-    @rule(dice=dice)
-    def holder_rings(self, dice):
-        self.stage.ring(self._case(dice).phone)
+    @rule(then=st.sampled_from(("resume", "wake", "next channel", "right code")), dice=dice)
+    def holder_rings(self, then, dice):
+        case = next((case for case in reversed(self.stage.cases) if case.checks), self._case(dice))
+        self.stage.ring(case.phone)
+        self.stage.run(self._invoke(then, case, dice), dice.choice((math.inf, math.inf, dice.randrange(1, 12))))
 
     @rule(seconds=st.sampled_from((0, 61, 61, 200, 280)), erases=st.booleans(), dice=dice)
     def rival_wants_the_number(self, seconds, erases, dice):
