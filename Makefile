@@ -26,8 +26,9 @@ help:  ## Show this list
 run: .venv/run.ok  ## Serve the API, the simulators and the playground on 127.0.0.1 (PORT=8080)
 	@exec $(BIN)/phoneconfirm serve --port $(PORT) --set CorsOrigin=http://127.0.0.1:8000
 
-tour: .venv/run.ok  ## The same, with a second SMS and dial-in
-	@exec $(BIN)/phoneconfirm serve --port $(PORT) --set Channels=sms,sms,dial-in --set ResendSeconds=5
+tour: .venv/run.ok  ## The same, with a second SMS, dial-in, the guard and a captcha
+	@exec $(BIN)/phoneconfirm serve --port $(PORT) --set Channels=sms,sms,dial-in --set ResendSeconds=5 \
+		--set Guard=on --set UnprovenPerHour=0 --set CaptchaSiteKey=simulated --set CaptchaHosts=localhost
 
 demo: .venv/run.ok  ## Walk every way through the cascade
 	$(BIN)/phoneconfirm demo

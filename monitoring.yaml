@@ -176,6 +176,26 @@ Resources:
             Metric: { <<: *ours, MetricName: Refusals, Dimensions: [*stack, { Name: Limit, Value: address }] }
       Threshold: 50
 
+  # It needs neither prices nor the guard, and sees the bot that no limit refuses.
+  UnconfirmedMessagesAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      <<: *alarm
+      AlarmDescription: !Sub Messages are being paid for, and nobody confirms them. ${RunbookUrl}#messages-that-nobody-confirms
+      Metrics:
+        - { Id: result, Expression: "messages - 2 * FILL(confirmed, 0)" }
+        - { Id: messages, ReturnData: false, MetricStat: { Stat: Sum, Period: 900, Metric: { <<: *ours, MetricName: Messages } } }
+        - { Id: confirmed, ReturnData: false, MetricStat: { Stat: SampleCount, Period: 900, Metric: { <<: *ours, MetricName: SecondsToConfirm } } }
+      Threshold: 100
+
+  GuardDoubtsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      <<: *count
+      AlarmDescription: !Sub The guard doubts many calls. ${RunbookUrl}#the-guard-doubts-many-calls
+      MetricName: Doubted
+      Threshold: 50
+
   CeilingNearAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:
@@ -289,6 +309,8 @@ Resources:
             "title": "Roubles, where prices are known", "region": "${AWS::Region}", "stat": "Sum", "period": 3600,
             "metrics": [
               ["PhoneConfirm", "Roubles", "Stack", "${Stack}", {"id": "roubles", "label": "an hour"}],
+              [{"expression": "roubles - FILL(useful, 0)", "label": "of which on requests not confirmed"}],
+              ["PhoneConfirm", "RoublesConfirmed", "Stack", "${Stack}", {"id": "useful", "visible": false}],
               [{"expression": "roubles / confirmed", "label": "a confirmation", "yAxis": "right"}],
               ["PhoneConfirm", "SecondsToConfirm", "Stack", "${Stack}", {"id": "confirmed", "stat": "SampleCount", "visible": false}]]}},
           {"type": "metric", "width": 12, "height": 6, "properties": {
@@ -305,7 +327,16 @@ Resources:
             "title": "Provider latency, p90", "region": "${AWS::Region}", "stat": "p90",
             "metrics": [
               [{"expression": "SEARCH('{PhoneConfirm,Provider,Stack} MetricName=\"ProviderLatency\" Stack=\"${Stack}\"', 'p90', 300)"}]]}},
-          {"type": "metric", "width": 24, "height": 6, "properties": {
+          {"type": "metric", "width": 12, "height": 6, "properties": {
+            "title": "The guard", "region": "${AWS::Region}", "stat": "Sum",
+            "metrics": [
+              ["PhoneConfirm", "Doubted", "Stack", "${Stack}", {"label": "doubted"}],
+              ["PhoneConfirm", "Challenged", "Stack", "${Stack}", {"label": "challenged"}],
+              ["PhoneConfirm", "DoubtedLetIn", "Stack", "${Stack}", {"label": "let in"}],
+              ["PhoneConfirm", "DoubtedRefused", "Stack", "${Stack}", {"label": "refused"}],
+              ["PhoneConfirm", "CaptchaFailures", "Stack", "${Stack}", {"label": "captchas with no verdict"}],
+              ["PhoneConfirm", "GuardAlert", "Stack", "${Stack}", {"stat": "Maximum", "label": "on alert", "yAxis": "right"}]]}},
+          {"type": "metric", "width": 12, "height": 6, "properties": {
             "title": "Messages an hour, against the ceiling", "region": "${AWS::Region}", "stat": "Sum", "period": 3600,
             "annotations": {"horizontal": [{"label": "SendsPerHour", "value": ${SendsPerHour}}]},
             "metrics": [

@@ -1,4 +1,4 @@
-.PHONY: bench bench-page bench-server trial load
+.PHONY: bench bench-page bench-server trial load flood
 
 bench: .venv/run.ok .venv-peer/ok  ## Measure start-up, warm calls, memory and cost; write build/bench.json
 	@$(BIN)/python -m bench
@@ -9,6 +9,9 @@ bench-server: .venv-peer/ok  ## Measure only the self-hosted server; write build
 
 trial: .venv/dev.ok  ## Kill and overload two self-hosted servers and their PostgreSQL, for SECONDS=180
 	TRIAL_SECONDS=$(or $(SECONDS),180) $(BIN)/pytest -s tests/server/test_trial.py
+
+flood: .venv/run.ok  ## Set a bot at 300 addresses on the self-hosted server, with the guard off and on
+	@$(BIN)/python -m bench.server.flood
 
 bench-page: .venv/run.ok  ## Write the figures of the last `make bench` into the docs
 	@if [ -f build/bench.json ]; then $(BIN)/python -m bench.page; fi

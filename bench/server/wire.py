@@ -25,18 +25,18 @@ async def _message(reader: asyncio.StreamReader) -> tuple[bytes, bytes]:
 class Client:
     """One connection, kept open."""
 
-    def __init__(self, port: int, token: str) -> None:
-        self._port = port
+    def __init__(self, port: int, token: str, address: str = "127.0.0.1") -> None:
+        self._port, self._source = port, (address, 0)
         self._headers = f"Host: 127.0.0.1\r\nAuthorization: Bearer {token}\r\nContent-Type: application/json"
 
     async def __aenter__(self) -> Self:
-        self._reader, self._writer = await asyncio.open_connection("127.0.0.1", self._port)
+        self._reader, self._writer = await asyncio.open_connection("127.0.0.1", self._port, local_addr=self._source)
         return self
 
     async def __aexit__(self, *_: object) -> None:
         self._writer.close()
 
-    async def exchange(self, path: str, **fields: str) -> tuple[bytes, bytes]:
+    async def exchange(self, path: str, **fields: object) -> tuple[bytes, bytes]:
         """The answer's head and body."""
         body = json.dumps(fields)
         self._writer.write(

@@ -141,6 +141,7 @@ def _query(metric: Metric, stat: str, *labels: str, by: str = "", seconds: int) 
         return f"max by ({by}) ({_select(name, *labels)})"
     if stat.startswith("p"):
         return _quantile(stat, name, *labels, by=by, seconds=seconds)
-    if metric is Metric.ROUBLES:  # it falls when a price is corrected, which `increase` would take for a restart
+    # These fall when a price is corrected, which `increase` would take for a restart.
+    if metric in (Metric.ROUBLES, Metric.ROUBLES_CONFIRMED):
         return f"sum by ({by}) (clamp_min(delta({_select(name, *labels)}[{seconds}s]), 0))"
     return _count(name + {"Sum": "_total", "SampleCount": "_count"}[stat], *labels, by=by, seconds=seconds)

@@ -11,9 +11,10 @@ import pytest
 import urllib3
 from playwright.sync_api import expect
 
-from phoneconfirm.aws.dynamodb import Table
+from phoneconfirm.rules.guard import RAISING_EXCESS, Alert
 from phoneconfirm.usecases import records
 from phoneconfirm_tools.local.stack import LocalStack
+from phoneconfirm_tools.playground import bot
 from phoneconfirm_tools.simulators.app import PATHS
 from tests.kit.app import PATIENCE_SECONDS, App, eventually
 from tests.kit.browser import STILL_TIMERS, chromium, problems_of
@@ -78,7 +79,7 @@ class Playground:
         return self.app.evaluate("app => app.state.requestId")
 
     def edit_request(self, change):
-        requests = Table(self.stack.client("dynamodb"), self.stack.template.outputs()["TableName"]).requests()
+        requests = self.stack.requests()
         records.change(requests, requests.get(self.request_id), change)
 
     def tab_to(self, target):
@@ -287,6 +288,9 @@ def test_what_is_not_simulated_is_said_and_a_token_can_be_pasted(ui, stack):
         for warning in ("The Auth API is not simulated", "Not every provider is simulated", "UcallerUrl is set"):
             expect(ui.page.get_by_text(warning)).to_be_visible()
         expect(ui.number).to_be_empty()
+        expect(ui.page.get_by_text("No bot can be sent")).to_be_visible()
+        expect(ui.button("Send a bot")).to_be_disabled()
+        assert call(other, "POST", "/_local/guard/bot").status == 409
 
         app = App(stack)
         ui.number.fill(app.phone)
@@ -312,6 +316,34 @@ def test_a_second_sms_and_then_ringing_from_the_phone_confirm(ui):
         ui.shows("Number confirmed")
         ui.stage_is("dial-in", "Confirmed")
         expect(ui.page.locator("#sent")).to_have_text("Messages sent: 2")
+        ui.page.close()
+
+
+def test_a_bot_raises_the_alert_a_person_passes_the_captcha_and_the_guard_stands_down(ui, monkeypatch):
+    guarded = {"Guard": "on", "UnprovenPerHour": 0, "CaptchaSiteKey": "made-up", "CaptchaHosts": "shop.example"}
+    with LocalStack(STILL_TIMERS | guarded | {"Channels": "sms"}) as stack:
+        # The last three calls of a longer run. Counts that are dated ahead do not fade, however slow the machine.
+        assert bot.CALLS > RAISING_EXCESS
+        monkeypatch.setattr(bot, "CALLS", 3)
+        alerts, tag = stack.storage().alerts(), ui.page.locator("#guard-tag")
+        records.change(alerts, Alert(), lambda alert: replace(alert, begun=RAISING_EXCESS - 2, at=time.time() + 3600))
+        ui.open(stack)
+        expect(tag).to_have_text("Calm")
+        ui.button("Send a bot").click()
+        expect(tag).to_have_text("On alert")
+        expect(ui.page.locator("#bot-tally")).to_contain_text("3 bought a message")
+        eventually(lambda: App(stack).start().get("error") == "many_requests")
+
+        ui.start()
+        ui.button("Fail it").click()
+        expect(ui.exchange("captcha_required")).not_to_have_count(0)
+        expect(ui.notice).not_to_be_empty()
+        ui.button("I’m not a robot").click()
+        ui.enter(ui.code_from("SMS.RU"))
+        ui.shows("Number confirmed")
+
+        records.change(alerts, Alert(), lambda alert: replace(alert, begun=0, turned_away=0, until=time.time() + 1))
+        expect(tag).to_have_text("Stood down")
         ui.page.close()
 
 

@@ -24,9 +24,10 @@ from phoneconfirm_tools.local.stand_ins import simulators_app
 from tests.kit.app import App, eventually, post
 from tests.kit.servers import Site
 
-CEILING = 400
+CEILING = 900
 PARAMETERS = {"Routing": "healthy", "WindowSeconds": "6", "PollSeconds": "1", "ResendSeconds": "1"}
 PARAMETERS |= {"SendsPerHour": str(CEILING), "RequestsPerIpPerHour": "100000", "RequestsPerAccountPerDay": "1"}
+PARAMETERS |= {"Guard": "watch"}
 RULES = re.sub(r"(overdue_seconds\S+\)) > \d+", r"\1 > 4", re.sub(r"for: \w+", "for: 2s", SAMPLES["alerts.yml"]()))
 BREAK = """
     CREATE OR REPLACE FUNCTION broken() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RAISE EXCEPTION ''broken''; END';
@@ -142,9 +143,12 @@ def test_every_query_has_data_and_every_alert_fires(tmp_path):
                 eventually(lambda query=query: prometheus.values(query)[0] > 0)
             assert prometheus.firing() == set()
 
-            with prometheus.alerts("Guessing", "ProviderFailing", "Conversion"):
+            with prometheus.alerts("Guessing", "ProviderFailing", "Conversion", "UnconfirmedMessages", "GuardDoubts"):
                 crowd(40, partial(guesses, server))
                 crowd(10, partial(start, push="garbage"))
+                crowd(15, start)
+                eventually(lambda: prometheus.values("phoneconfirm_guard_alert") == [1])
+                crowd(55, start)
             with prometheus.alerts("ProviderRefusesUs"):
                 start(push="no-funds", call="no-funds", sms="no-funds")
             with prometheus.alerts("Pumping"):
@@ -160,6 +164,7 @@ def test_every_query_has_data_and_every_alert_fires(tmp_path):
             with prometheus.alerts("RouteMoved"):
                 for place in range(40):  # one address that keeps missing says little of a route
                     app, address = App(server, push="undelivered"), {"X-Forwarded-For": f"198.51.100.{place}"}
+                    app.signed(trusted=True)  # and a request in doubt says nothing
                     post(f"{server.api_url}/2/confirm", {"phone": app.phone}, app.token, headers=address)
             with prometheus.alerts("OutcomesLate", "WorkflowFailing"):
                 cluster.run("psql", "-c", BREAK.format("DELETE ON changes"), database)

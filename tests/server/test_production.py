@@ -14,6 +14,7 @@ import yaml
 from standardwebhooks import Webhook
 
 from bench.server.running import COMMAND
+from phoneconfirm_server.samples import SAMPLES
 from phoneconfirm_tools.local.template import application_folder, document
 from tests.kit.app import PATIENCE_SECONDS, App, eventually, post
 from tests.kit.command import phoneconfirm
@@ -205,9 +206,9 @@ class TestWatching:
             list(pool.map(App.start, [App(server) for _ in range(12)]))
         assert samples(server)["phoneconfirm_requests_total",] == before + 12
 
-    def test_every_metric_of_the_alarms_is_given(self, server):
+    def test_every_metric_of_the_alarms_and_the_dashboard_is_given(self, server):
         confirmed(server)
-        named = set(re.findall(r"phoneconfirm_\w+", ALERTS.read_text()))
+        named = set(re.findall(r"phoneconfirm_\w+", ALERTS.read_text() + SAMPLES["grafana.json"]()))
         eventually(lambda: named <= {name for name, *_ in samples(server)})
 
     def test_each_alarm_on_aws_has_its_rule_and_each_rule_its_page(self):

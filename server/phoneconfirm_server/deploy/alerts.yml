@@ -46,6 +46,19 @@ groups:
         annotations:
           summary: Many calls are running into the limits.
           runbook: docs/runbook.md#pumping
+      - alert: UnconfirmedMessages
+        expr: |
+          sum by (job) (increase(phoneconfirm_messages_total[15m]))
+            - 2 * sum by (job) (increase(phoneconfirm_confirmation_seconds_count[15m])) >= 100
+          unless max by (job) (phoneconfirm_overdue_seconds{kind="events"}) > 60
+        annotations:
+          summary: Messages are being paid for, and nobody confirms them.
+          runbook: docs/runbook.md#messages-that-nobody-confirms
+      - alert: GuardDoubts
+        expr: sum by (job) (increase(phoneconfirm_doubted_total[5m])) >= 50
+        annotations:
+          summary: The guard doubts many calls.
+          runbook: docs/runbook.md#the-guard-doubts-many-calls
       - alert: CeilingNear
         expr: sum by (job) (increase(phoneconfirm_messages_total[1h])) >= 0.8 * max by (job) (phoneconfirm_sends_per_hour)
         annotations:

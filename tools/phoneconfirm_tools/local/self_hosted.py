@@ -19,7 +19,7 @@ from phoneconfirm.api.faults import NotFound
 from phoneconfirm.config import catalog
 from phoneconfirm.config.kinds import SettingsError
 from phoneconfirm.config.secrets import KeySecret
-from phoneconfirm.ports import Store, Unavailable, UserError
+from phoneconfirm.ports import Storage, Store, Unavailable, UserError
 from phoneconfirm.providers.registry import Registry
 from phoneconfirm.rules.request import Request
 from phoneconfirm.web import Web, WebError
@@ -104,8 +104,11 @@ class LocalServer:
         """A token of the simulated Auth API's, or in `backend` mode a signed one."""
         return auth.token_for(account, self.parameters["AuthMode"], self.secret_fields["token_key"])
 
+    def storage(self) -> Storage:
+        return self.home.storage()
+
     def requests(self) -> Store[Request]:
-        return self.home.storage().requests()
+        return self.storage().requests()
 
     def description(self) -> dict[str, object]:
         return {

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from phoneconfirm.aws.dynamodb import Table
 from phoneconfirm.config.secrets import SECRETS
-from phoneconfirm.ports import Store
+from phoneconfirm.ports import Storage, Store
 from phoneconfirm.rules.request import Request
 from phoneconfirm_tools.local import cloud, functions, moto_patches, stand_ins
 from phoneconfirm_tools.local.clients import local_client
@@ -63,8 +63,11 @@ class LocalStack:
     def client(self, service: str) -> Any:
         return local_client(service, self.aws_url)
 
+    def storage(self) -> Storage:
+        return Table(self.client("dynamodb"), self.template.outputs()["TableName"])
+
     def requests(self) -> Store[Request]:
-        return Table(self.client("dynamodb"), self.template.outputs()["TableName"]).requests()
+        return self.storage().requests()
 
     def description(self) -> dict[str, object]:
         """What CloudFormation would say of a deployed stack, where its AWS is, and what is simulated."""

@@ -21,6 +21,7 @@ MADE_UP_KEYS = (
     *(field.name for field in _FIELDS if field.required and not field.example),
     "auth_client_secret",
     "token_key",
+    "captcha_key",
 )
 
 Values = Mapping[str, Mapping[str, str]]  # each secret's fields
@@ -29,14 +30,16 @@ Values = Mapping[str, Mapping[str, str]]  # each secret's fields
 def simulated(given: Mapping[str, str]) -> list[str]:
     """AuthUrl is among them whenever the stack can make a user's token by itself."""
     signs_its_own = given.get("AuthMode") == "backend"
-    return [name for name in (*PATHS, "AuthUrl") if name not in given or (name == "AuthUrl" and signs_its_own)]
+    return [
+        name for name in (*PATHS, "CaptchaUrl", "AuthUrl") if name not in given or (name == "AuthUrl" and signs_its_own)
+    ]
 
 
 def parameters(given: Mapping[str, str], simulators_url: str, api_url: str) -> dict[str, str]:
     """Those that are given, and the simulators wherever an address is not."""
     mode = given.get("AuthMode", "introspection")
     stand_ins = {name: simulators_url + path for name, path in PATHS.items()}
-    stand_ins |= {"CallbackBaseUrl": api_url, "AuthMode": mode}
+    stand_ins |= {"CallbackBaseUrl": api_url, "AuthMode": mode, "CaptchaUrl": simulators_url + smartcaptcha.PATH}
     if "AuthUrl" not in given:
         stand_ins["AuthUrl"] = f"{simulators_url}/auth{auth.PATHS[mode]}" if mode in auth.PATHS else ""
         if mode == "jwt":

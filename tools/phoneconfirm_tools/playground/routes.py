@@ -1,5 +1,6 @@
 """The page, its files, and what it needs beyond the API and the simulated handsets."""
 
+import math
 import secrets
 import time
 from collections.abc import Collection, Mapping
@@ -11,12 +12,13 @@ import flask
 from flask.typing import ResponseReturnValue
 
 from phoneconfirm.config.gateways import Gateways
-from phoneconfirm.ports import Store
+from phoneconfirm.ports import Storage
 from phoneconfirm.providers.registry import BUILT_IN
+from phoneconfirm.rules.guard import ALERT_ID, Alert
 from phoneconfirm.rules.policy import Route
-from phoneconfirm.rules.request import Request
 from phoneconfirm.usecases import records
 from phoneconfirm_tools.playground import progress
+from phoneconfirm_tools.playground.bot import Bot, made_up_phone
 from phoneconfirm_tools.simulators.app import PATHS, SIMULATORS
 from phoneconfirm_tools.simulators.gateway import parameter_of
 from phoneconfirm_tools.simulators.simulator import Simulator
@@ -27,6 +29,9 @@ STATIC = Path(__file__).with_name("static")
 class Shown(Protocol):
     """The running service that the page shows."""
 
+    api_url: str
+    secret_fields: dict[str, str]
+
     @property
     def simulated(self) -> Collection[str]:
         """The address parameters that lead to a simulator."""
@@ -34,15 +39,20 @@ class Shown(Protocol):
     @property
     def parameters(self) -> Mapping[str, str]: ...
 
-    def requests(self) -> Store[Request]: ...
+    def storage(self) -> Storage: ...
 
     def token_for(self, account: str) -> str: ...
 
 
 def blueprint(stack: Shown) -> flask.Blueprint:
     routes = flask.Blueprint("playground", __name__)
-    requests, declared = stack.requests(), Gateways.read(stack.parameters)
+    storage, declared = stack.storage(), Gateways.read(stack.parameters)
+    requests, alerts = storage.requests(), storage.alerts()
     gateways = [declared.registry.routes[name] for name in declared.gateways]
+    # A real provider would ring whoever holds a made-up number.
+    reaches_nobody = {*PATHS, *map(parameter_of, declared.gateways)} <= set(stack.simulated)
+    token_key = stack.secret_fields["token_key"]
+    bot = Bot(stack.api_url, token_key) if reaches_nobody and token_key else None
 
     @routes.get("/")
     def page() -> ResponseReturnValue:
@@ -60,10 +70,8 @@ def blueprint(stack: Shown) -> flask.Blueprint:
     def make_up_user() -> ResponseReturnValue:
         """A number and an account that no wait or limit has counted yet."""
         account = f"playground-{secrets.token_hex(3)}"
-        # A real provider would ring whoever holds a made-up number.
-        reaches_nobody = {*PATHS, *map(parameter_of, declared.gateways)} <= set(stack.simulated)
         return {
-            "phone": f"7999{secrets.randbelow(10**7):07d}" if reaches_nobody else None,
+            "phone": made_up_phone() if reaches_nobody else None,
             "token": stack.token_for(account) if "AuthUrl" in stack.simulated else None,
         }
 
@@ -73,6 +81,22 @@ def blueprint(stack: Shown) -> flask.Blueprint:
         if request is None:
             return {"result": "error", "error": "not_found", "message": "No request has this id"}, 404
         return {"stages": {name: asdict(stage) for name, stage in progress.stages(request, time.time()).items()}}
+
+    @routes.get("/_local/guard")
+    def show_guard() -> ResponseReturnValue:
+        alert = alerts.get(ALERT_ID) or Alert()
+        return {"alert_seconds": max(0, math.ceil(alert.until - time.time())), "bot": bot and bot.view()}
+
+    @routes.post("/_local/guard/bot")
+    def send_bot() -> ResponseReturnValue:
+        if bot is None:
+            return {
+                "result": "error",
+                "error": "conflict",
+                "message": "It needs simulated providers and token_key",
+            }, 409
+        bot.start()
+        return show_guard()
 
     return routes
 

@@ -7,7 +7,6 @@ import flask
 from phoneconfirm_tools.simulators.simulator import Json, are_valid
 
 PATH = "/smartcaptcha/validate"
-SITE_KEY = "simulated"
 
 
 def blueprint() -> flask.Blueprint:

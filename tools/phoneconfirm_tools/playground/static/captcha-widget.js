@@ -7,9 +7,11 @@
 
   window.smartCaptcha = {
     render(container, { callback }) {
+      // As if the page were on a host that the stack's CaptchaHosts lists.
+      const host = container.closest("[data-captcha-host]")?.dataset.captchaHost ?? location.host;
       const widget = Object.assign(document.createElement("div"), { className: "captcha" });
       widget.append(
-        button("I’m not a robot", () => callback(`solved/${location.host}/${crypto.randomUUID()}`)),
+        button("I’m not a robot", () => callback(`solved/${host}/${crypto.randomUUID()}`)),
         button("Fail it", () => callback(`failed/${crypto.randomUUID()}`)),
         Object.assign(document.createElement("small"), { textContent: "A simulated captcha" }),
       );

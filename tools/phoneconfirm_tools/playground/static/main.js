@@ -4,6 +4,7 @@ import { parsePhone } from "./phone-confirm.js";
 import { CascadeView } from "./cascade.js";
 import { byId, setText } from "./dom.js";
 import { ExchangeLog } from "./exchanges.js";
+import { GuardView } from "./guard.js";
 import { HandsetView } from "./handset.js";
 import { send } from "./http.js";
 import { watchServer } from "./lifeline.js";
@@ -26,6 +27,7 @@ const handset = new HandsetView({
   onPushAction: (action) => watcher.answerPush(action),
   onDial: () => watcher.dial(),
 });
+new GuardView({ mode: parameters.Guard });
 const switches = new Switches({ stack, onChange: () => watcher?.setFaults(switches.faults) });
 
 /** The app's calls pass through here, to be listed, and to be lost. */
@@ -101,6 +103,7 @@ function describeStack() {
     setText(value, seconds ? `${seconds} s` : "Off");
   }
   app.setAttribute("call-mode", parameters.CallMode);
+  app.dataset.captchaHost = parameters.CaptchaHosts.split(",")[0].trim();
   byId("real-auth").hidden = simulated.includes("AuthUrl");
   byId("token-box").open = !simulated.includes("AuthUrl");
 }
