@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from contextlib import closing
 from functools import partial
+from itertools import product
 from typing import NamedTuple
 
 import pytest
@@ -29,10 +30,11 @@ ALL_OPTIONS = "+".join(OPTIONS)
 ACCEPTS = dict.fromkeys(("account:alpha", "account:rival"), frozenset({"dial-in"}))
 SETTINGS = (
     {"Channels": "dial-in,sms,sms", "SmsProviders": "smsru,smsc"},
-    {"Channels": "dial-in,sms", "DialInsPerHour": 2, "EscalateOnTimeout": "false"},
+    {"Channels": "dial-in,sms", "DialInsPerHour": 1, "EscalateOnTimeout": "false"},
     {"Channels": "sms,dial-in,sms", "SendsPerNumberPerDay": 3},
     {"Channels": "sms,sms,sms,dial-in", "SmsProviders": "smsru,smsc", "SendsPerHour": 4},
     {"Channels": "sim-push,sms,sms,dial-in"},
+    {"Channels": "sms,sms,sms"},
 )
 WORTH_REACHING = (
     *(Limit.OPEN_CHECK, Limit.DIAL_INS, Limit.NUMBER, Limit.CALLER, Limit.CEILING),
@@ -45,9 +47,13 @@ situations = st.sampled_from(
 
 
 class EveryoneAndDialIn(Everyone):
-    @initialize(parameters=st.sampled_from(SETTINGS), before_midnight=st.booleans(), situation=situations)
-    def begin(self, parameters, before_midnight, situation):
-        self.set_stage(parameters | {"accepts": ACCEPTS}, before_midnight, situation)
+    def __init__(self, parameters, mix, reached):
+        super().__init__(mix, reached)
+        self.parameters = parameters
+
+    @initialize(before_midnight=st.booleans(), situation=situations)
+    def begin(self, before_midnight, situation):
+        self.set_stage(self.parameters | {"accepts": ACCEPTS}, before_midnight, situation)
 
     @rule(then=st.sampled_from(("resume", "wake", "next channel", "right code")), dice=dice)
     def holder_rings(self, then, dice):
@@ -64,6 +70,10 @@ class EveryoneAndDialIn(Everyone):
         self.stage.run(
             self.stage.start(case.phone, "rival", "203.0.113.3"), dice.choice((math.inf, dice.randrange(1, 16)))
         )
+
+    @rule(dice=dice)
+    def holder_asks_again_and_again(self, dice):
+        SITUATIONS["last channel"](self.stage, self._case(dice))
 
     @rule(dice=dice)
     def older_app_calls(self, dice):
@@ -87,9 +97,10 @@ class EveryoneAndDialIn(Everyone):
 def test_the_promises_hold_whatever_happens():
     reached = Counter()
     with trace.recording() as recorded:
-        for place, mix in enumerate(("defaults", ALL_OPTIONS)):
-            machine = seed(2 * SEED + place)(lambda mix=mix: EveryoneAndDialIn(mix, reached))
-            run_state_machine_as_test(machine, settings=settings(max_examples=4 * RUNS, stateful_step_count=40))
+        # Left to choose among the settings, Hypothesis neglects some, and their limits are then never met.
+        for place, chosen in enumerate(product(SETTINGS, ("defaults", ALL_OPTIONS))):
+            machine = seed(100 * SEED + place)(lambda chosen=chosen: EveryoneAndDialIn(*chosen, reached))
+            run_state_machine_as_test(machine, settings=settings(max_examples=RUNS, stateful_step_count=40))
 
     reached.update(value for each in recorded.measurements for name, value in each.dimensions if name == "Limit")
     assert [event for event in WORTH_REACHING if not reached[event]] == []

@@ -62,6 +62,7 @@ class Case:
     checks: list[Check] = field(default_factory=list)
     judged: defaultdict = field(default_factory=lambda: defaultdict(set))  # the invocations, by step
     steps: dict = field(default_factory=dict)  # the channel of each send that is recorded and not refused
+    guessed_step: int | None = None  # the newest, but for a dial-in that the app has not been told of
     last_sent_at: float = 0
     was_declined: bool = False
     live_code_offered: bool = False
@@ -122,6 +123,7 @@ class Witness:
         case = self._case_of[invocation] = self.cases[request.id]
         taken = [send for send in request.sends if send.message.state is not State.REFUSED]
         case.steps = {send.step: send.channel for send in taken}
+        case.guessed_step = max((send.step for send in taken if send.told or send.channel != "dial-in"), default=None)
         case.last_sent_at = max((message.sent_at for send in taken for message in send.messages), default=0)
         live_codes = case.live_codes(self._policy.code_life_seconds, self._clock.now - SLACK_SECONDS)
         case.live_code_offered |= self._offers.get(invocation) in live_codes
@@ -168,7 +170,7 @@ class Witness:
 
     def answered(self, invocation):
         if case := self._comparing.pop(invocation, None):
-            case.judged[max(case.steps)].add(invocation)
+            case.judged[case.guessed_step].add(invocation)
 
     def proved(self, request_id, proof):
         case = self.cases[request_id]
