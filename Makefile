@@ -22,7 +22,7 @@ NODE_PACKAGES := $(shell node -e 'process.exit(parseInt(process.versions.node) <
 help:  ## Show this list
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-16s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
 
-# The origin is that of examples/signup.
+# The origin lets a page that you serve on port 8000 call the API.
 run: .venv/run.ok  ## Serve the API, the simulators and the playground on 127.0.0.1 (PORT=8080)
 	@exec $(BIN)/phoneconfirm serve --port $(PORT) --set CorsOrigin=http://127.0.0.1:8000
 

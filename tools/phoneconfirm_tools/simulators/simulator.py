@@ -23,7 +23,7 @@ Method = Callable[[Fields], Answer]
 WRONG_CREDENTIAL = "wrong"
 
 _PHONE = re.compile(r"\+?79[0-9]{9}")
-_CODE = re.compile(r"(?<![0-9])[0-9]{4}(?![0-9])")
+_CODE = re.compile(r"(?<![0-9])[0-9]{4,8}(?![0-9])")
 
 
 class Simulator(ABC):
