@@ -1,16 +1,22 @@
 """A service with no Auth API, on the stand-ins for AWS and on the production server."""
 
 import json
+import re
+import shutil
+import sys
 import time
+from pathlib import Path
 
 import jwt
 import pytest
 
 from phoneconfirm_tools.local.stack import LocalStack
 from tests.kit.app import App, eventually
+from tests.kit.client import run
 from tests.kit.command import phoneconfirm, port_of
 from tests.kit.servers import Site
 
+PAGE = Path(__file__).parents[2] / "docs/authentication.md"
 PARAMETERS = {"AuthMode": "backend", "Channels": "sms", "AuthCacheSeconds": 3600}
 PARAMETERS["Purposes"] = json.dumps({"sign-in": {"CodeDigits": 6}, "payment": {}})
 
@@ -48,6 +54,30 @@ def test_the_commands_token_confirms_a_number(stack):
 
     assert app.redeem(account="session-1", purpose="sign-in")["phone"] == f"+{app.phone}"
     assert phoneconfirm("doctor", *stack.naming).code == 0
+
+
+# For each language on the page: how it is run, and what goes round its lines.
+SIGNERS = {
+    "python": ([sys.executable, "-c"], "session_id, token_key = {}, {}\n{}print(token)"),
+    "js": (["node", "--input-type=module", "-e"], "const sessionId = {}, tokenKey = {};\n{}console.log(token);"),
+    "php": (["php", "-r"], "$sessionId = {}; $tokenKey = {};\n{}echo $token;"),
+}
+
+
+# Nothing else needs PHP, so its lines are run only where it happens to be installed.
+@pytest.mark.parametrize("language", ["python", "js", *(["php"] if shutil.which("php") else [])])
+def test_the_documented_lines_sign_a_token_that_confirms_a_number(on_aws, language):
+    command, program = SIGNERS[language]
+    if not shutil.which(command[0]):
+        pytest.skip(f"{command[0]} is not installed")
+    (lines,) = re.findall(f"```{language}\n(.+?)```", PAGE.read_text(encoding="utf-8"), re.DOTALL)
+    app = App(on_aws)
+    program = program.format(repr(account := f"гость/{app.account}"), repr(on_aws.secret_fields["token_key"]), lines)
+    app.token = run(*command, program).strip()
+    app.start()
+    app.enters_code()
+
+    assert app.redeem(account=account, purpose="sign-in")["phone"] == f"+{app.phone}"
 
 
 def test_the_cache_does_not_outlast_a_token(stack):

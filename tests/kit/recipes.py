@@ -1,14 +1,12 @@
-"""The recipes in docs/authentication.md, read from that page so that what is tested is what is shown."""
+"""The recipes in examples/auth, so that what is tested is what is shown."""
 
-import re
 from pathlib import Path
 
-import yaml
+from phoneconfirm.config import file
 
-PAGE = Path(__file__).parents[2] / "docs/authentication.md"
+FOLDER = Path(__file__).parents[2] / "examples/auth"
 
 
 def recipes():
-    """Parameters, by the heading above them."""
-    found = re.findall(r"^### (.+)\n\n```yaml\n([^`]+)```", PAGE.read_text(encoding="utf-8"), re.MULTILINE)
-    return {heading: yaml.load(lines, yaml.BaseLoader) for heading, lines in found}
+    """Parameters, by the name of their file."""
+    return {path.stem: file.read(path) for path in FOLDER.glob("*.yaml")}

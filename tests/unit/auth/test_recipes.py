@@ -15,9 +15,9 @@ KEYCLOAK = "https://id.example.com/realms/shop"
 COGNITO = "https://cognito-idp.eu-central-1.amazonaws.com/eu-central-1_EXAMPLE"
 AUTH0 = "https://shop.eu.auth0.com/"
 KEY_SETS = {
-    "Keycloak": (KEYCLOAK, f"{KEYCLOAK}/protocol/openid-connect/certs"),
-    "Cognito": (COGNITO, f"{COGNITO}/.well-known/jwks.json"),
-    "Auth0": (AUTH0, f"{AUTH0}.well-known/jwks.json"),
+    "keycloak": (KEYCLOAK, f"{KEYCLOAK}/protocol/openid-connect/certs"),
+    "cognito": (COGNITO, f"{COGNITO}/.well-known/jwks.json"),
+    "auth0": (AUTH0, f"{AUTH0}.well-known/jwks.json"),
 }
 KEYCLOAK_USER = {"typ": "Bearer", "azp": "shop-app", "aud": "account", "sid": "session", "scope": "openid profile"}
 COGNITO_USER = {"token_use": "access", "client_id": "APP_CLIENT_ID", "username": "ann", "scope": "openid"}
@@ -31,37 +31,37 @@ def following(vendor, answer):
 
 
 def test_every_recipe_is_tested():
-    assert set(recipes()) == {*KEY_SETS, "Yandex ID", "oidc-provider"}
+    assert set(recipes()) == {*KEY_SETS, "yandex-id", "oidc-provider"}
 
 
 @pytest.mark.parametrize(
     ("vendor", "claims", "outcome"),
     [
-        pytest.param("Keycloak", KEYCLOAK_USER, "ann", id="Keycloak user"),
+        pytest.param("keycloak", KEYCLOAK_USER, "ann", id="Keycloak user"),
         pytest.param(
-            "Keycloak", KEYCLOAK_USER | {"typ": "ID", "aud": "shop-app"}, "401 not_an_access_token", id="Keycloak ID"
+            "keycloak", KEYCLOAK_USER | {"typ": "ID", "aud": "shop-app"}, "401 not_an_access_token", id="Keycloak ID"
         ),
-        pytest.param("Keycloak", KEYCLOAK_USER | {"azp": "other"}, "401 required_claim azp", id="Keycloak other app"),
-        pytest.param("Keycloak", KEYCLOAK_USER | {"sid": None}, "401 required_claim sid", id="Keycloak machine"),
-        pytest.param("Keycloak", KEYCLOAK_USER | {"iss": f"{KEYCLOAK}-2"}, "401 issuer", id="Keycloak other realm"),
-        pytest.param("Cognito", COGNITO_USER, "ann", id="Cognito user"),
+        pytest.param("keycloak", KEYCLOAK_USER | {"azp": "other"}, "401 required_claim azp", id="Keycloak other app"),
+        pytest.param("keycloak", KEYCLOAK_USER | {"sid": None}, "401 required_claim sid", id="Keycloak machine"),
+        pytest.param("keycloak", KEYCLOAK_USER | {"iss": f"{KEYCLOAK}-2"}, "401 issuer", id="Keycloak other realm"),
+        pytest.param("cognito", COGNITO_USER, "ann", id="Cognito user"),
         pytest.param(
-            "Cognito", {"token_use": "id", "aud": "APP_CLIENT_ID"}, "401 not_an_access_token", id="Cognito ID"
-        ),
-        pytest.param(
-            "Cognito", COGNITO_USER | {"client_id": "other"}, "401 required_claim client_id", id="Cognito other app"
+            "cognito", {"token_use": "id", "aud": "APP_CLIENT_ID"}, "401 not_an_access_token", id="Cognito ID"
         ),
         pytest.param(
-            "Cognito",
+            "cognito", COGNITO_USER | {"client_id": "other"}, "401 required_claim client_id", id="Cognito other app"
+        ),
+        pytest.param(
+            "cognito",
             COGNITO_USER | {"sub": "APP_CLIENT_ID", "username": None},
             "401 required_claim username",
             id="Cognito machine",
         ),
-        pytest.param("Auth0", AUTH0_USER, "ann", id="Auth0 user"),
-        pytest.param("Auth0", {"aud": "APP_CLIENT_ID", "nonce": "n"}, "401 audience", id="Auth0 ID"),
-        pytest.param("Auth0", AUTH0_USER | {"azp": "other"}, "401 required_claim azp", id="Auth0 other app"),
+        pytest.param("auth0", AUTH0_USER, "ann", id="Auth0 user"),
+        pytest.param("auth0", {"aud": "APP_CLIENT_ID", "nonce": "n"}, "401 audience", id="Auth0 ID"),
+        pytest.param("auth0", AUTH0_USER | {"azp": "other"}, "401 required_claim azp", id="Auth0 other app"),
         pytest.param(
-            "Auth0",
+            "auth0",
             AUTH0_USER | {"sub": "APP_CLIENT_ID@clients", "gty": "client-credentials", "scope": "read:orders"},
             "401 required_claim scope",
             id="Auth0 machine",
@@ -87,4 +87,4 @@ def test_yandex_id_answers_for_any_app_and_only_ours_passes(token, outcome):
         app = apps.get(call.headers["Authorization"])
         return reply({"login": "ann", "id": "1000034426", "client_id": app, "psuid": "1.A"}) if app else reply(b"", 401)
 
-    assert verdict(following("Yandex ID", yandex), token) == outcome
+    assert verdict(following("yandex-id", yandex), token) == outcome
