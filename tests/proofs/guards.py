@@ -17,6 +17,7 @@ ASKING, LEASES, CLOSING, CODES, RECORDING, REPORTS, WAKING = (
 LIMITS, POLICY, VIEWS = "rules/limits.py", "rules/policy.py", "rules/views.py"
 ALLOWANCES, SENDING, ESCALATE = "usecases/allowances.py", "usecases/sending.py", "usecases/escalate.py"
 MACHINE, INTERRUPTIONS, SWEEP, WAYS_IN = "state_machine", "interruptions", "fault_sweep", "more_ways_in"
+PURPOSES = "purposes"
 
 # fmt: off
 GUARDS = [
@@ -148,6 +149,28 @@ GUARDS = [
           "if route is None or route.is_paid:", "if route is None or (route.is_paid and not request.current):"),
     Guard("again: each SMS counts against the ceiling", WAYS_IN, ALLOWANCES,
           "ceiling = [] if request.test else", "ceiling = [] if request.test or (is_paid and request.current) else"),
+
+    # Purposes, and the holder's confirmations
+    Guard("a request is its purpose's", PURPOSES, VIEWS, " or request.purpose != purpose", ""),
+    Guard("a request keeps its token's purpose", PURPOSES, "usecases/confirm.py", "purpose=caller.purpose,", ""),
+    Guard("resume keeps to its purpose", PURPOSES, "usecases/resuming.py",
+          "stored, context.clock.time(), purpose)", "stored, context.clock.time(), stored and stored.purpose)"),
+    Guard("what support lets in keeps to its purpose", PURPOSES, "usecases/resuming.py",
+          "context.requests.get(request_id), context.clock.time(), purpose)",
+          "(r := context.requests.get(request_id)), context.clock.time(), r.purpose)"),
+    Guard("support confirms for one purpose", PURPOSES, "support/story.py",
+          "(each.owner, each.purpose) == (request.owner, request.purpose)", "each.owner == request.owner"),
+    Guard("redeem must name the purpose", PURPOSES, "usecases/results.py", " or purpose != request.purpose", ""),
+    Guard("all purposes share a number's sends", PURPOSES, ALLOWANCES,
+          "keyring(), request.phone)", "keyring(), request.phone + (request.purpose or ''))"),
+    Guard("for any purpose, only a confirmation frees a send", PURPOSES, ALLOWANCES,
+          "if after.confirmation and not before.confirmation:", "if not before.confirmation:"),
+    Guard("for any purpose, a confirmation frees only its own sends", PURPOSES, LIMITS,
+          "[at for at in own if at in ledger.sends][:room]", "ledger.sends[:room]"),
+    Guard("for any purpose, a confirmation lifts only its own wait", PURPOSES, LIMITS,
+          "if ledger.confirm_called_at in (*own, request.created_at) else", "if True else"),
+    Guard("for any purpose, only so many sends are freed", PURPOSES, LIMITS,
+          "policy.confirmed_sends_per_day - len(spared)", "policy.confirmed_sends_per_day"),
 
     # Every request ends, and can be finished
     Guard("a request expires", MACHINE, VIEWS, "return request if now < request.expires_at else Error.EXPIRED",

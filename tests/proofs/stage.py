@@ -1,5 +1,6 @@
 """The real use cases over the fakes, with every outside call watched and every function open to interruption."""
 
+import json
 import math
 from copy import deepcopy
 from dataclasses import replace
@@ -54,19 +55,19 @@ class Stage:
 
     # The service's entry points
 
-    def start(self, phone=PHONE, account="alpha", address="203.0.113.7", *, resume=False):
-        return self._confirm(_caller(f"account:{account}", address), phone, None, resume)
+    def start(self, phone=PHONE, account="alpha", address="203.0.113.7", purpose=None, *, resume=False):
+        return self._confirm(_caller(f"account:{account}", address, purpose), phone, None, resume)
 
     def next_channel(self, case, *, resume=False):
-        return self._confirm(_caller(case.owner, case.address), case.phone, case.id, resume)
+        return self._confirm(_caller(case.owner, case.address, case.purpose), case.phone, case.id, resume)
 
     def restart(self, case):
         """The app has lost the id."""
-        return self._confirm(_caller(case.owner, case.address), case.phone, None, resume=True)
+        return self._confirm(_caller(case.owner, case.address, case.purpose), case.phone, None, resume=True)
 
     def older_app(self, case, *, resume):
         """The same account's, which follows the specification alone."""
-        return self._call_confirm(_caller(case.owner, case.address), case.phone, case.id, resume)
+        return self._call_confirm(_caller(case.owner, case.address, case.purpose), case.phone, case.id, resume)
 
     def _confirm(self, caller, *arguments, **options):
         return self._call_confirm(replace(caller, accepts=self._accepts.get(caller.owner)), *arguments, **options)
@@ -76,25 +77,32 @@ class Stage:
             self.witness.called(caller.owner, caller.accepts)
             answer = confirm(self._context, caller, phone, request_id, resume=resume)
             if isinstance(answer, Started):
-                self.witness.told(caller.owner, phone, answer.request_id)
+                self.witness.told(caller, phone, answer.request_id)
                 assert caller.accepts or (answer.type != "dial-in" and not answer.dial), "an older app met dial-in"
             return answer
 
         return self._invoke(work)
 
     def check(self, case, code):
-        invocation = self._invoke(partial(check_code, self._context, case.owner, case.id, code))
+        code = code.zfill(self.policy.for_purpose(case.purpose).code_digits)
+        invocation = self._invoke(partial(check_code, self._context, case.owner, case.id, code, case.purpose))
         self.witness.offered(invocation, code)
         return invocation
 
     def intrude(self, case, code):
         """Another account, which knows the id and even the code."""
+        return self._intrude(_caller("account:stranger", case.address, case.purpose), case, code)
 
+    def borrow(self, case, purpose):
+        """The request's own account, with a token for another purpose."""
+        return self._intrude(_caller(case.owner, case.address, purpose), case, case.right_code)
+
+    def _intrude(self, caller, case, code):
         def work():
-            stranger = _caller("account:stranger", case.address)
-            assert check_code(self._context, stranger.owner, case.id, code) is Error.NOT_FOUND
-            assert confirm(self._context, stranger, case.phone, case.id, resume=True) is Error.NOT_FOUND
-            assert verify(self._context.requests, self.clock, stranger.owner, case.id) is Error.NOT_FOUND
+            owner, purpose = caller.owner, caller.purpose
+            assert check_code(self._context, owner, case.id, code, purpose) is Error.NOT_FOUND
+            assert confirm(self._context, caller, case.phone, case.id, resume=True) is Error.NOT_FOUND
+            assert verify(self._context.requests, self.clock, owner, case.id, purpose) is Error.NOT_FOUND
 
         return self._invoke(work)
 
@@ -112,10 +120,13 @@ class Stage:
         return self._invoke(work, by_service=True)
 
     def redeem(self, case):
+        return self.redeem_for(case, case.purpose)
+
+    def redeem_for(self, case, purpose):
         def work():
-            answer = redeem(self._context.requests, self.clock, case.id, None)
+            answer = redeem(self._context.requests, self.clock, case.id, None, purpose=purpose)
             if isinstance(answer, Proof):
-                self.witness.proved(case.id, answer)
+                self.witness.proved(case.id, answer, purpose)
             return answer
 
         return self._invoke(work)
@@ -126,7 +137,7 @@ class Stage:
 
     def verify(self, case):
         """It makes one read, so there is nothing in it to interrupt."""
-        return verify(self.fakes.context.requests, self.clock, case.owner, case.id)
+        return verify(self.fakes.context.requests, self.clock, case.owner, case.id, case.purpose)
 
     # Moving things on
 
@@ -258,13 +269,15 @@ class _WatchedKeyring(Keyring):
         return super().matches(code_hash, code, request_id, step)
 
 
-def _caller(owner, address):
-    return Caller(owner=owner, address=address, callback_base="https://api.test")
+def _caller(owner, address, purpose):
+    return Caller(owner=owner, address=address, callback_base="https://api.test", purpose=purpose)
 
 
-def _fresh_cascade(**parameters):
+def _fresh_cascade(purposes=None, **parameters):
     """Reading the template takes longer than most runs do."""
-    return deepcopy(_cascade(**parameters))
+    return deepcopy(_cascade(json.dumps(purposes), **parameters))
 
 
-_cascade = cache(Cascade)
+@cache
+def _cascade(purposes, **parameters):
+    return Cascade(json.loads(purposes), **parameters)

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
+from operator import attrgetter
 
 from phoneconfirm.rules.answers import Error, Status
 from phoneconfirm.rules.request import State
@@ -57,6 +58,7 @@ class Case:
     phone: str
     owner: str
     address: str
+    purpose: str | None
     created: Span
     messages: list[Paid] = field(default_factory=list)
     checks: list[Check] = field(default_factory=list)
@@ -119,7 +121,8 @@ class Witness:
             return
         if request.id not in self.cases:
             created = Span(invocation.started_at, self._clock.now)
-            self.cases[request.id] = Case(request.id, request.phone, request.owner, request.address, created)
+            asked = request.phone, request.owner, request.address, request.purpose
+            self.cases[request.id] = Case(request.id, *asked, created)
         case = self._case_of[invocation] = self.cases[request.id]
         taken = [send for send in request.sends if send.message.state is not State.REFUSED]
         case.steps = {send.step: send.channel for send in taken}
@@ -153,9 +156,10 @@ class Witness:
     def checks_of(self, phone):
         return [check for case in self.cases.values() if case.phone == phone for check in case.checks]
 
-    def told(self, owner, phone, request_id):
+    def told(self, caller, phone, request_id):
         case = self.cases[request_id]
-        assert (case.owner, case.phone) == (owner, phone), "confirm gave away another's request"
+        assert (case.owner, case.phone) == (caller.owner, phone), "confirm gave away another's request"
+        assert case.purpose == caller.purpose, "confirm gave a request of another purpose"
 
     def offered(self, invocation, code):
         """By the request's owner. It counts if the code is still live when the call changes the request."""
@@ -172,10 +176,11 @@ class Witness:
         if case := self._comparing.pop(invocation, None):
             case.judged[case.guessed_step].add(invocation)
 
-    def proved(self, request_id, proof):
+    def proved(self, request_id, proof, purpose):
         case = self.cases[request_id]
         case.proofs_given += 1
         assert (proof.phone, f"account:{proof.account}") == (f"+{case.phone}", case.owner)
+        assert proof.purpose == case.purpose == purpose, "a proof served another purpose"
         assert _is_earned(case), "the backend got a proof that nobody earned"
         assert case.proofs_given == 1, "a proof was given twice"
 
@@ -204,22 +209,18 @@ class Witness:
 
     def _check_limits(self):
         policy, cases = self._policy, self.cases.values()
-        messages = [(case.phone, paid) for case in cases for paid in case.messages]
-        sends = [(phone, paid.when) for phone, paid in messages if not paid.is_fallback]
+        unearned, spared = [case for case in cases if not _is_earned(case)], policy.confirmed_sends_per_day
+        for counted, more in ((cases, spared), (unearned if spared else (), 0)):
+            sends = _most_sends(counted, "phone")
+            assert sends <= policy.sends_per_number_per_day + more, "too many sends to a number"
+            if share := policy.sends_per_caller_per_number:
+                own = max(_most_sends(counted, "phone", caller) for caller in ("owner", "address"))
+                assert own <= share + more, "one caller took more than its share of a number's sends"
         starts = [(case.phone, case.created) for case in cases if case.messages or case.checks]
-        assert _most_within(DAY, sends) <= policy.sends_per_number_per_day, "too many sends to a number"
-        assert _most_within(policy.resend_seconds, starts) <= 1, "two requests for a number, too close together"
-        if share := policy.sends_per_caller_per_number:
-            for caller in ("owner", "address"):
-                own = [
-                    ((case.phone, getattr(case, caller)), paid.when)
-                    for case in cases
-                    for paid in case.messages
-                    if not paid.is_fallback
-                ]
-                assert _most_within(DAY, own) <= share, "one caller took more than its share of a number's sends"
+        lifted = min(spared, len(cases) - len(unearned))
+        assert _most_within(policy.resend_seconds, starts) <= 1 + lifted, "requests for a number, too close together"
 
-        bill = [("service", paid.when) for _, paid in messages]
+        bill = [("service", paid.when) for case in cases for paid in case.messages]
         assert _most_by_clock(HOUR, bill) <= policy.sends_per_hour, "the ceiling was passed"
         dial_ins = [("service", check.when) for case in cases for check in case.checks]
         assert _most_by_clock(HOUR, dial_ins) <= policy.dial_ins_per_hour, "dial-in's ceiling was passed"
@@ -245,6 +246,13 @@ def _check_messages(case, most_sms):
     for channel, sends in Counter(paid.channel for paid in case.messages if not paid.is_fallback).items():
         assert sends <= (most_sms if channel == "sms" else 1), f"a channel was used too often: {case.sent_by}"
     assert all(paid.sent.order.phone == case.phone for paid in case.messages), "sent to another number"
+
+
+def _most_sends(cases, *alike):
+    """In any 24 hours, for the requests that are alike in these fields."""
+    subject = attrgetter(*alike)
+    sends = [(subject(case), paid.when) for case in cases for paid in case.messages if not paid.is_fallback]
+    return _most_within(DAY, sends)
 
 
 def _most_within(seconds, deeds):
