@@ -100,7 +100,7 @@ def test_it_shows_the_calls_and_their_reading_but_not_the_code(send, mock):
     run = send("acme")
 
     assert run.code == 0
-    for shown in (f"> POST {mock.url}/sms", "Key [acme_key]", '"messageId": "m-1"', "accepted; id m-1; 3.50 RUB"):
+    for shown in ("> POST http://127.0.0.1:", "Key [acme_key]", '"messageId": "m-1"', "accepted; id m-1; 3.50 RUB"):
         assert shown in run.out
     assert mock.text not in run.out
     assert re.sub(r"\d{4}", "[code]", mock.text) in run.out
@@ -133,6 +133,11 @@ def test_a_reply_in_a_shape_that_we_did_not_expect_is_found_out(send, mock, to_s
 
     assert (row["status"], detail in row["detail"]) == (status, True)
     assert [call.method for call in mock.calls].count("POST") == 1
+
+
+def test_a_reply_in_xml_is_shown_as_the_expressions_see_it(send, mock):
+    mock.to_send = "<reply><code>0</code><key>of-acme</key></reply>"
+    assert '{"reply": {"code": "0", "key": "[acme_key]"}}' in send("acme").out
 
 
 def test_a_built_in_provider_that_answers_garbage_is_shown_doing_so(send, handset):

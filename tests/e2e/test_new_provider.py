@@ -1,4 +1,4 @@
-"""Follows "Adding a provider" in docs/providers.md, in a copy of the project, and meets the result as a user."""
+"""Follows "A built-in provider" in docs/providers.md, in a copy of the project, and meets the result as a user."""
 
 import json
 import os
@@ -6,7 +6,6 @@ import re
 import shutil
 import subprocess
 import sys
-import textwrap
 from pathlib import Path
 
 import pytest
@@ -30,9 +29,9 @@ def project(tmp_path_factory):
     for template in ROOT.glob("*.yaml"):
         shutil.copy(template, copy)
 
-    steps = (ROOT / "docs" / "providers.md").read_text(encoding="utf-8").partition("## Adding a provider")[2]
-    for path, code in re.findall(r"```python\n *# (\S+)\n(.*?) *```", steps, re.DOTALL):
-        (copy / path).write_text(textwrap.dedent(code), encoding="utf-8")
+    steps = (ROOT / "docs" / "providers.md").read_text(encoding="utf-8").partition("## A built-in provider")[2]
+    for example, path in re.findall(r"Copy \[.+?\]\(\.\./(\S+)\) to\s+`(\S+)`", steps):
+        shutil.copy(ROOT / example, copy / path)
     path, row, name = re.search(r"Import `toy` in `(\S+)`, and add `(\S+)` to `(\w+)`", steps).groups()
     edit(copy / path, rf"({name} = Registry\([^)]*?),?\s*\)", rf"\1, {row})")
     path, group, field = re.search(r"Import it in `(\S+)` too, and give `(\w+)` the field\s+`(.+?)`", steps).groups()

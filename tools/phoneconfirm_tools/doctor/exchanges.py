@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping
 from urllib.parse import quote, quote_plus, unquote, unquote_plus
 
+from phoneconfirm.providers.gateways.expressions import view_of
 from phoneconfirm.web import Reply, Web, WebError
 
 LONGEST_LINE = 1500
@@ -63,6 +64,8 @@ class WatchedWeb(Web):
             self._lines.append(f"< {error}")
             raise
         self._lines.append(f"< HTTP {reply.status} {_readable(reply)}")
+        if reply.text().startswith("<") and (parsed := view_of(reply)["body"]):
+            self._lines.append(f"< To an expression, body is {json.dumps(parsed, ensure_ascii=False)}")
         return reply
 
 

@@ -93,6 +93,8 @@ class Trial:
         self._show(_in_words(self._report, taken=True))
 
     def _by_code(self, order: Order) -> Contact:
+        if self._route.has_status and self._report.ref and self._report.state is State.PENDING:
+            self._operator.tell(f"Following its status for up to {self._wait_seconds} s.")
         self._follow(order.phone, self._wait_seconds)
         typed = self._ask_for_code()
         if typed != order.code:
