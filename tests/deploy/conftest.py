@@ -15,6 +15,7 @@ from phoneconfirm_tools.simulators.app import PATHS
 from phoneconfirm_tools.simulators.world import World
 from tests.deploy.commands import ARCHITECTURE, environment, make
 from tests.deploy.ministack import fit_to_ministack, ministack
+from tests.kit.gateways import mocked, section
 
 STACK_NAME = "phoneconfirm-dev"
 
@@ -39,12 +40,9 @@ class Deployment:
             PARAMETERS=shlex.join(f"{name}={value}" for name, value in (self.auth | parameters).items()),
         )
 
-    def credentials(self):
-        variables = {name: value for name, value in environment(self.aws_url).items() if name.startswith("AWS_")}
-        return clients.environment(variables)
-
     def client(self, service):
-        with self.credentials():
+        variables = {name: value for name, value in environment(self.aws_url).items() if name.startswith("AWS_")}
+        with clients.environment(variables):
             return boto3.Session().client(service)
 
     def physical_id(self, logical_id):
@@ -81,13 +79,21 @@ def native_build(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def deployment(native_build, tmp_path_factory):
+def gateway():
+    with mocked() as mock:
+        yield mock
+
+
+@pytest.fixture(scope="module")
+def deployment(native_build, gateway, tmp_path_factory):
     """What an operator does: `make deploy`, and then the credentials into the secrets."""
     folder = tmp_path_factory.mktemp("deployment")
     with closing(World()) as world, closing(Server()) as simulators, ministack(folder) as aws_url:
         simulators.serve(simulators_app(world))
         parameters = {name: simulators.url + path for name, path in PATHS.items()} | {
             **staff_sign_in.stand_ins(simulators.url),
+            **section(url=gateway.url),
+            "Purposes": json.dumps({"by-gateway": {"Channels": "sms", "SmsProviders": "acme"}}),
             "PollSeconds": 2,
             "ProviderTimeoutSeconds": 10,
         }
@@ -96,7 +102,8 @@ def deployment(native_build, tmp_path_factory):
         fit_to_ministack(native_build, deployment.build)
         deployment.deploy(**parameters)
         made_up = cloud.MADE_UP | dict.fromkeys(cloud.MADE_UP_KEYS, "made-up")
-        for output, added in (("ProvidersSecretId", {}), ("AuthSecretId", {"token_key": "made-up-" * 4})):
+        own_keys = {"ProvidersSecretId": {"acme_key": "made-up"}, "AuthSecretId": {"token_key": "made-up-" * 4}}
+        for output, added in own_keys.items():
             fields = {name: made_up.get(name, value) for name, value in deployment.secret(output).items()} | added
             deployment.client("secretsmanager").put_secret_value(
                 SecretId=deployment.outputs[output], SecretString=json.dumps(fields)

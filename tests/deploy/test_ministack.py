@@ -9,12 +9,11 @@ import pytest
 import urllib3
 from werkzeug import Request, Response
 
+from phoneconfirm.config.sections import unpacked
 from phoneconfirm_tools.signing import sign
-from tests.deploy.conftest import STACK_NAME
 from tests.kit.app import App, eventually, post
-from tests.kit.command import phoneconfirm
 from tests.kit.consumer import Consumer
-from tests.kit.gateways import KEY, mocked, section
+from tests.kit.gateways import section
 from tests.kit.web_desk import Visitor
 
 DENIED = "AccessDeniedException"
@@ -154,7 +153,7 @@ def test_the_bytecode_survives_packaging(deployment):
     (bucket,) = (bucket["Name"] for bucket in s3.list_buckets()["Buckets"])
     layer = max(s3.list_objects_v2(Bucket=bucket)["Contents"], key=lambda upload: upload["Size"])
     archive = ZipFile(io.BytesIO(s3.get_object(Bucket=bucket, Key=layer["Key"])["Body"].read()))
-    assert "python/phoneconfirm/__pycache__/wiring.cpython-313.pyc" in archive.namelist()
+    assert "python/phoneconfirm/__pycache__/app.cpython-313.pyc" in archive.namelist()
 
 
 def test_the_nested_stack_makes_the_dashboard_and_the_alarms(deployment):
@@ -165,29 +164,22 @@ def test_the_nested_stack_makes_the_dashboard_and_the_alarms(deployment):
     assert {topic for alarm in alarms for topic in alarm["AlarmActions"]} == {deployment.outputs["AlarmTopicArn"]}
 
 
-def test_a_declared_gateway_sends_and_a_change_to_it_reaches_the_functions(deployment):
-    """It leaves the stack with SMS alone. The workflow asks for the status: its function has no alias to move."""
-    with mocked() as mock:
-        deployment.deploy(**section(url=f"{mock.url}/old"))
-        with deployment.credentials():
-            assert phoneconfirm("secret", "set", "acme_key", "--stack", STACK_NAME, piped=KEY.encode()).code == 0
-        deployment.deploy(**section(url=mock.url), Channels="sms", SmsProviders="acme")
-
-        app = App(deployment)
-        assert app.start()["type"] == "sms"
-        eventually(lambda: [call.path for call in mock.calls] == ["/sms", "/sms/m-1"])
-        assert mock.calls[0].headers["Authorization"] == f"Key {KEY}"
-        app.check(re.search(r"\d{4}", mock.text)[0])
-        assert app.verify()["status"] == "confirmed"
+def test_a_declared_gateway_sends_for_its_purpose_and_the_workflow_asks_for_the_status(deployment, gateway):
+    app = App(deployment).signed(purpose="by-gateway")
+    assert app.start()["type"] == "sms"
+    eventually(lambda: [call.path for call in gateway.calls] == ["/sms", "/sms/m-1"])
+    assert {call.headers["Authorization"] for call in gateway.calls} == {"Key made-up"}
+    app.check(re.search(r"\d{4}", gateway.text)[0])
+    assert app.verify()["status"] == "confirmed"
 
 
-def test_a_second_deployment_changes_one_parameter_and_keeps_the_rest(deployment):
+def test_a_second_deployment_changes_what_it_is_given_and_keeps_the_rest(deployment, gateway):
     """It leaves the stack in maintenance, so it comes last.
 
     It calls redeem, which has no alias. test_aliases.py covers the functions that have one.
     """
     providers = deployment.secret("ProvidersSecretId")
-    deployment.deploy(Maintenance="true")
+    deployment.deploy(Maintenance="true", **(changed := section(url=f"{gateway.url}/new")))
 
     status, reply = post(f"{deployment.api_url}/backend/redeem", {})
     assert (status, reply["message"]) == (503, "The service is down for maintenance")
@@ -196,3 +188,8 @@ def test_a_second_deployment_changes_one_parameter_and_keeps_the_rest(deployment
     )
     assert confirm["Environment"]["Variables"].items() >= {"Maintenance": "true", "PollSeconds": "2"}.items()
     assert deployment.secret("ProvidersSecretId") == providers
+    stored = deployment.client("secretsmanager").get_secret_value(
+        SecretId=confirm["Environment"]["Variables"]["SectionsId"]
+    )
+    sections = {name: unpacked(text) for name, text in json.loads(stored["SecretString"]).items()}
+    assert (sections["Gateways"], "by-gateway" in sections["Purposes"]) == (changed["Gateways"], True)
