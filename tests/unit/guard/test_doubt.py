@@ -52,13 +52,15 @@ def test_late_confirmations_clear_an_address():
     assert service.people(1, SHARED) == 1
 
 
-def test_bots_at_a_shared_address_shut_its_people_out_for_minutes_only():
+@pytest.mark.parametrize(("bots", "minutes"), [(12, 5), (23, 30)])
+def test_a_shared_address_is_doubted_until_its_bots_misses_have_faded(bots, minutes):
     service = Guarded()
     service.people(3, SHARED)
-    service.bots(20, SHARED)
+    service.bots(bots, SHARED)
     service.notices()
+    service.clock.sleep((minutes - 1) * 60)
     assert service.people(1, SHARED) == 0
-    service.clock.sleep(guard.SHARED_DOUBT_SECONDS)
+    service.clock.sleep(60)
     assert service.people(1, SHARED) == 1
 
 
@@ -115,6 +117,14 @@ def flow(alert, start, minutes, news):
             alert = guard.observed(alert, News._make(part / 6 for part in news), now)
         on += [minute] * alert.is_on(now)
     return alert, on
+
+
+@pytest.mark.parametrize(("confirmed", "is_on"), [(95, False), (0, True)])
+def test_refusals_keep_the_alert_on_only_if_those_who_raised_it_do_not_confirm(confirmed, is_on):
+    alert = guard.observed(Alert(), News(begun=100), HOUR)
+    alert, _ = flow(alert, HOUR, 1, News(confirmed=confirmed, turned_away=300))
+    _, on = flow(alert, HOUR + 60, 10, News(turned_away=300))
+    assert on == (list(range(10)) if is_on else [])
 
 
 def test_an_alert_that_only_refusals_keep_on_is_over_in_an_hour():

@@ -7,6 +7,7 @@ import pytest
 
 from phoneconfirm import trace
 from phoneconfirm.rules.answers import CaptchaRequired, CaptchaRequiredInFull, ManyRequests, Started
+from phoneconfirm.rules.guard import unproven_quota
 from phoneconfirm.rules.request import Channel, Limit
 from phoneconfirm.trace import Metric
 from tests.kit.cascade import SMS
@@ -46,6 +47,29 @@ def test_a_process_stores_its_count_of_refusals_once_in_a_while():
     version = service.storage.alerts().get("alert").version
     service.bots(500)
     assert service.storage.alerts().get("alert").version == version + 1
+
+
+@pytest.mark.parametrize("kind", ["alerts", "tallies"])
+def test_a_process_that_loses_the_race_to_store_its_count_keeps_it_for_its_next_turn(kind, monkeypatch):
+    service = on_alert()
+    store, tries = getattr(service.storage, kind)(), []
+    with monkeypatch.context() as patch:
+        patch.setattr(store, "save", lambda record: tries.append(record) or record)
+        service.bots(5)
+    service.clock.sleep(10)
+    service.comes(trusted=True)
+    assert len(tries) == 1
+    assert service.storage.alerts().get("alert").turned_away == pytest.approx(5, abs=0.1)
+    assert service.report().refused == 5
+
+
+@pytest.mark.parametrize("size", [1, 3999, 4000, 100_003])
+def test_a_large_unproven_quota_is_spread_over_keys_that_add_up_to_it(size):
+    service = Guarded(UnprovenPerHour=size)
+    request = service.comes().request
+    parts = {unproven_quota(replace(request, id=str(serial)), service.context.policy) for serial in range(1000)}
+    assert sum(part.size for part in parts) == size
+    assert max(part.size for part in parts) < 4000
 
 
 def test_only_a_captcha_that_passes_lets_the_request_in_and_resume_needs_none():

@@ -11,6 +11,7 @@ from phoneconfirm.keyring import Keyring
 from phoneconfirm.ports import Clock, Counters, Store
 from phoneconfirm.rules import guard
 from phoneconfirm.rules.guard import ALERT_ID, AddressScore, Alert, News
+from phoneconfirm.rules.limits import Quota
 from phoneconfirm.rules.outcomes import Change
 from phoneconfirm.rules.policy import Policy
 from phoneconfirm.trace import Metric
@@ -50,9 +51,15 @@ class Guarding:
             trace.event("the guard's alert " + ("began" if after.is_on(now) else "ended"))
         trace.measure(Metric.GUARD_ALERT, int(after.is_on(now)))
 
-        for request, news in seen:  # one at a time, since they all change one counter
+        tickets = defaultdict(list)
+        for request, news in seen:
             if news.confirmed and request.is_unproven:
-                self.counters.give_back(guard.unproven_quota(request, self.policy), uuid.UUID(request.id).hex)
+                tickets[guard.unproven_quota(request, self.policy)].append(uuid.UUID(request.id).hex)
+        self.together([partial(self._give_back, quota, each) for quota, each in tickets.items()])
+
+    def _give_back(self, quota: Quota, tickets: Sequence[str]) -> None:
+        for ticket in tickets:  # one at a time, since they all change one counter
+            self.counters.give_back(quota, ticket)
 
     def _score(self, key: str, news: News, alert: Alert, now: float) -> AddressScore:
         # Most addresses are new, and the write that finds a record gives it, so nothing is read first.

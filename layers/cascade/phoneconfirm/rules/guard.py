@@ -5,6 +5,7 @@ A verdict is stored as the moment at which it ends, so it ends by itself even if
 """
 
 import math
+import zlib
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -24,15 +25,20 @@ RAISING_EXCESS, KEEPING_EXCESS = 50, 25  # requests beyond those that the confir
 # Requests for each confirmation. What is usual is learned, but so slowly that a flood can't teach it in time.
 LEAST_USUAL, MOST_USUAL, LEARNED_PER_HOUR, CONFIRMATIONS_TO_LEARN = 1.05, 1.5, 0.1, 20
 MARGIN = 0.1
+TRIAL_SECONDS = 90  # by then a crowd of real people has confirmed, and a flood has not
 REVIEW_SECONDS = HOUR
+
+# Its units come back, so UnprovenPerHour is written far more often than its size. A part takes some 300 writes a second
+# at most, since a person holds a unit for about 25 s.
+UNPROVEN_PER_PART = 2000
 
 # An address
 ADDRESS_HALF_LIFE = 1800
 LATELY = 0.25  # what is left of one confirmation after an hour
 # Misses allowed, and more for each confirmation. The halves make up for fading, so the sixth or the third is over.
 CALM_ALLOWANCE, ALERT_ALLOWANCE = (5.5, 2), (2.5, 1)
-# Doubt stops the confirmations that would end it, so it is short where there are people.
-DOUBT_SECONDS, SHARED_DOUBT_SECONDS = HOUR, 300
+# Doubt stops the confirmations that would end it, so where there are people it lasts only until the misses have faded.
+LEAST_DOUBT_SECONDS, MOST_DOUBT_SECONDS = 300, HOUR
 
 
 class News(NamedTuple):
@@ -99,7 +105,11 @@ def ruling_on(request: Request, cause: Suspicion, policy: Policy, *, can_challen
 
 
 def unproven_quota(request: Request, policy: Policy) -> Quota:
-    return Quota(Limit.UNPROVEN, "service", policy.unproven_per_hour, hour_of(request.created_at) + HOUR)
+    """The part of UnprovenPerHour that this request draws on."""
+    parts = max(1, policy.unproven_per_hour // UNPROVEN_PER_PART)
+    part = zlib.crc32(request.id.encode()) % parts
+    size = (policy.unproven_per_hour + part) // parts  # these add up to the whole
+    return Quota(Limit.UNPROVEN, f"part-{part}", size, hour_of(request.created_at) + HOUR)
 
 
 def news_of(change: Change) -> News:
@@ -118,10 +128,11 @@ def scored(score: AddressScore, news: News, alert: Alert, now: float) -> Address
     left = _fading(now - score.at, ADDRESS_HALF_LIFE)
     missed, confirmed = max(0, score.missed * left + news.missed), score.confirmed * left + news.confirmed
     allowed, per_confirmation = ALERT_ALLOWANCE if alert.is_on(now) else CALM_ALLOWANCE
-    is_over, until = missed > allowed + per_confirmation * confirmed, score.doubted_until
-    if is_over and news.missed > 0:
-        until = now + (SHARED_DOUBT_SECONDS if confirmed >= LATELY else DOUBT_SECONDS)
-    elif not is_over and news.confirmed:
+    times_over, until = missed / (allowed + per_confirmation * confirmed), score.doubted_until
+    if times_over > 1 and news.missed > 0:
+        fades_in = ADDRESS_HALF_LIFE * math.log2(times_over) if confirmed >= LATELY else math.inf
+        until = now + min(max(fades_in, LEAST_DOUBT_SECONDS), MOST_DOUBT_SECONDS)
+    elif times_over <= 1 and news.confirmed:
         until = 0
     return replace(
         score,
@@ -129,7 +140,7 @@ def scored(score: AddressScore, news: News, alert: Alert, now: float) -> Address
         missed=round(missed, 3),
         confirmed=round(confirmed, 3),
         doubted_until=until,
-        kept_until=now + 2 * DOUBT_SECONDS,
+        kept_until=now + 2 * MOST_DOUBT_SECONDS,
     )
 
 
@@ -142,8 +153,8 @@ def observed(alert: Alert, news: News, now: float, addresses_until: float = 0) -
     """A request counts here as soon as it begins, since a burst can be over before any of its windows is.
 
     Those who are turned away keep the alert on, or it would lapse as soon as it worked. But people are turned away
-    too, and then never confirm. So they are set against the pace of confirmations before the alert, and once an hour
-    they are forgotten, in case that pace has grown.
+    too, and then never confirm. So they count only once those who raised the alert have had time to confirm, they are
+    set against the pace of confirmations before it, and once an hour they are forgotten, in case that pace has grown.
     """
     seconds, was_on = max(0, now - alert.at), alert.is_on(now)
     left, is_reviewed = _fading(seconds, HALF_LIFE), not was_on or now >= alert.reviewed_at + REVIEW_SECONDS
@@ -152,7 +163,9 @@ def observed(alert: Alert, news: News, now: float, addresses_until: float = 0) -
     pace = alert.pace if was_on else max(confirmed, alert.pace * _fading(seconds, PACE_HALF_LIFE))
 
     explains = alert.usual + MARGIN
-    excess = max(begun - explains * confirmed, begun + turned_away - explains * max(confirmed, pace))
+    excess = begun - explains * confirmed
+    if was_on and now >= alert.since + TRIAL_SECONDS:
+        excess = max(excess, begun + turned_away - explains * max(confirmed, pace))
     is_on = excess > (KEEPING_EXCESS if was_on else RAISING_EXCESS)
     return replace(
         alert,

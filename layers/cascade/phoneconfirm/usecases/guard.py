@@ -5,18 +5,20 @@ import threading
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial
+from dataclasses import replace
+from typing import TypeVar
 
 from phoneconfirm import trace
-from phoneconfirm.ports import CaptchaChecker, FigureStorage
+from phoneconfirm.ports import CaptchaChecker, FigureStorage, Store
 from phoneconfirm.rules import guard, outcomes
 from phoneconfirm.rules.carriers import carrier_of, scope
 from phoneconfirm.rules.guard import ALERT_ID, Alert, News
-from phoneconfirm.rules.outcomes import Counts
+from phoneconfirm.rules.outcomes import Counts, Tally
 from phoneconfirm.rules.policy import Policy
 from phoneconfirm.rules.request import Doubt, Request, Suspicion
 from phoneconfirm.trace import Metric
-from phoneconfirm.usecases import records
+
+Kept = TypeVar("Kept", Alert, Tally)
 
 
 class Guard:
@@ -64,17 +66,32 @@ class TurnedAway:
 
     def store_if_due(self, now: float) -> None:
         with self._lock:
-            if not self._marks or now < self._due_at:
+            if not (self._marks or self._by_alert) or now < self._due_at:
                 return
-            counts, news = Counts(marks=dict(self._marks)), News(turned_away=self._by_alert)
+            marks, by_alert = self._marks, self._by_alert
             self._marks, self._by_alert, self._due_at = Counter(), 0, now + self._policy.poll_seconds
         with _failing_open():
-            if news.turned_away and (alert := self._alerts.get(ALERT_ID)):
-                alert = records.change(self._alerts, alert, lambda latest: guard.observed(latest, news, now))
-                trace.measure(Metric.GUARD_ALERT, int(alert.is_on(now)))
-            empty = outcomes.new_tally(outcomes.hour_of(now), "guard", self._policy.outcomes_days)
-            tally = self._tallies.get(empty.id) or empty
-            records.decide(self._tallies, tally, partial(outcomes.add, made=[(None, counts)]))
+            if by_alert and not self._tell_alert(by_alert, now):
+                with self._lock:
+                    self._by_alert += by_alert
+            if marks and not self._tell_report(marks, now):
+                with self._lock:
+                    self._marks += marks
+
+    def _tell_alert(self, turned_away: int, now: float) -> bool:
+        alert = guard.observed(self._alerts.get(ALERT_ID) or Alert(), News(turned_away=turned_away), now)
+        trace.measure(Metric.GUARD_ALERT, int(alert.is_on(now)))
+        return _is_saved(self._alerts, alert)
+
+    def _tell_report(self, marks: Counter[str], now: float) -> bool:
+        empty = outcomes.new_tally(outcomes.hour_of(now), "guard", self._policy.outcomes_days)
+        tally, _ = outcomes.add(self._tallies.get(empty.id) or empty, [(None, Counts(marks=dict(marks)))])
+        return _is_saved(self._tallies, tally)
+
+
+def _is_saved(store: Store[Kept], changed: Kept) -> bool:
+    """The loser of a race waits for its next turn, since thousands of processes' retries would make a hot key."""
+    return store.save(replace(changed, version=changed.version + 1)) is None
 
 
 @contextmanager
