@@ -9,6 +9,7 @@ from phoneconfirm.ports import Unavailable
 from phoneconfirm.rules.answers import DeliveryFailed, Error
 from phoneconfirm.rules.carriers import carrier_of
 from phoneconfirm.rules.request import State
+from phoneconfirm.rules.routing import LASTING_SECONDS, PROBE_SECONDS
 from phoneconfirm.trace import Metric
 from tests.kit.cascade import CALL, FALLBACK, PUSH, SMS, SMSC
 from tests.kit.routed import BEELINE, MTS, Routed, answer
@@ -222,6 +223,20 @@ class TestComingBack:
         service = with_the_push_moved()
         assert 3 <= service.crowd(150, answers=[CALL], every=2).count(PUSH) <= 10
         assert service.order() == PUSH_LAST
+
+    def test_fewer_try_it_once_it_has_long_been_dead_and_more_again_once_one_confirms(self):
+        service = with_the_push_moved()
+
+        def tries(size, answers):
+            for _ in range(size):
+                service.clock.sleep(PROBE_SECONDS)
+                yield service.crowd(1, answers=answers, every=1) == [PUSH]
+
+        service.clock.sleep(LASTING_SECONDS)
+        assert 1 <= sum(tries(150, [CALL])) <= 10
+        assert any(tries(300, [CALL, PUSH]))
+        service.wait(POLL)
+        assert sum(tries(90, [CALL, PUSH])) > 10
 
     def test_it_comes_back_by_itself_once_they_confirm(self):
         service = with_the_push_moved()

@@ -11,6 +11,8 @@ from phoneconfirm.rules.request import Request
 
 STANDING_ID = "standing"
 PROBE_ONE_IN, PROBE_SECONDS = 6, 30
+# A probe of a dead route can lose a person, and in light traffic PROBE_SECONDS spares none. So they thin out.
+LASTING_SECONDS, LASTING_PROBE_ONE_IN = 600, 30
 PRICE_STEP = 0.05  # a smaller change in a route's cost is not worth a write
 
 
@@ -23,6 +25,7 @@ class Move:
     at: float
     sends: int
     confirmed: int
+    is_mending: bool = False  # some of its sends have confirmed since, though not yet enough to bring it back
 
     @property
     def route(self) -> str:
@@ -68,9 +71,11 @@ def order(standing: Standing, policy: Policy, operator: str) -> list[Place]:
     ]
 
 
-def may_probe(request: Request) -> bool:
+def may_probe(request: Request, move: Move | None = None) -> bool:
     """Drawn from the moment too, so that someone who starts over is not a probe each time."""
-    return zlib.crc32(f"{request.phone} {request.created_at}".encode()) % PROBE_ONE_IN == 0
+    is_lasting = move and not move.is_mending and request.created_at >= move.at + LASTING_SECONDS
+    one_in = LASTING_PROBE_ONE_IN if is_lasting else PROBE_ONE_IN
+    return zlib.crc32(f"{request.phone} {request.created_at}".encode()) % one_in == 0
 
 
 def with_first(places: Iterable[Place], first: Place) -> list[Place]:
@@ -80,7 +85,7 @@ def with_first(places: Iterable[Place], first: Place) -> list[Place]:
 def with_verdict(standing: Standing, name: str, last_move: Move | None, roubles: float | None) -> Standing:
     moved, costs = dict(standing.moved), dict(standing.roubles)
     if last_move and last_move.failing:
-        moved.setdefault(name, last_move)
+        moved[name] = last_move
         costs.pop(name, None)
     else:
         moved.pop(name, None)

@@ -88,6 +88,8 @@ def observe(watch: Watch, seen: Iterable[Sighting], now: float) -> Watch:
         spend = Spend._make(round(part / 2, 1) for part in spend)
     kept, verdict = health.judge(samples, failing=watch.failing)
     last_move = Move(scope=watch.id, at=now, **verdict._asdict()) if verdict else watch.last_move
+    if last_move and last_move.failing:
+        last_move = replace(last_move, is_mending=any(sample.fate is Fate.CONFIRMED for sample in kept))
     if verdict or watch.failing:
         spend = Spend()  # or an outage would leave the route looking dear long after
     return replace(watch, samples=tuple(kept), spend=spend, last_move=last_move)

@@ -35,7 +35,7 @@ class Router:
             self._read()
         policy = self._policy.for_purpose(request.purpose)
         places = routing.order(self._standing, policy, carrier_of(request.phone))
-        if routing.may_probe(request) and (probe := self._take_probe(places, request.created_at)):
+        if probe := self._take_probe(places, request):
             trace.event(f"probing {probe.route}")
             places = routing.with_first(places, probe)
         order = tuple(place.route for place in places)
@@ -50,9 +50,10 @@ class Router:
             trace.event(f"the routes' standing can't be read: {type(error).__name__}")
             self.keep(None, now)
 
-    def _take_probe(self, places: list[Place], now: float) -> Place | None:
+    def _take_probe(self, places: list[Place], request: Request) -> Place | None:
         """The moved route that has waited longest, if it has waited long enough."""
-        moved = {place.move.scope: place for place in places if place.move}
+        moved = {place.move.scope: place for place in places if place.move and routing.may_probe(request, place.move)}
+        now = request.created_at
         name = min(moved, key=lambda each: self._probed_at.get(each, -math.inf), default=None)
         if name is None or now < self._probed_at.get(name, -math.inf) + PROBE_SECONDS:
             return None
