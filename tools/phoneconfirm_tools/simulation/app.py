@@ -26,6 +26,7 @@ from phoneconfirm_tools.simulation.crowd import Visitor
 POLL_SECONDS = 2
 GIVES_UP_ON_AN_ANSWER_SECONDS = 10
 START_OVER_SECONDS = 5
+UNAVAILABLE_SECONDS = 15  # before the person tries a service again that has said it is unavailable
 
 
 class User(Protocol):
@@ -112,7 +113,7 @@ class App:
             case Error():
                 self._request_id, self.asks_for_code = None, False
             case _:
-                self.met_the_ceiling = True
+                self.met_the_ceiling, self._may_confirm_at = True, now + UNAVAILABLE_SECONDS
 
     def submit(self, code: str) -> bool:
         """Whether the code was judged."""

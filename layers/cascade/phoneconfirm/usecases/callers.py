@@ -53,6 +53,8 @@ def key_of_address(keyring: Keyring, address: str) -> str:
 
 def _network(address: str) -> str:
     """One IPv6 subscriber has a whole /64 to choose addresses from."""
+    if ":" not in address:
+        return address
     try:
         parsed = ipaddress.IPv6Address(address)
     except ValueError:
