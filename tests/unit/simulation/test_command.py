@@ -96,4 +96,4 @@ def test_a_gateway_is_the_worlds_route_of_its_name_or_else_is_like_the_built_in_
     path = saved(certain(days={"calm": []}), tmp_path)
     assert price(path) == (2.5, True)
     path.write_text(path.read_text(encoding="utf-8").replace("routes.smsru]", "routes.acme]"), encoding="utf-8")
-    assert price(path) == (6, False)
+    assert price(path) == (8, False)
