@@ -70,7 +70,7 @@ GUARDS = [
           "request = replace(request, answered_at=now)", "pass"),
 
     # Limits
-    Guard("a refund lifts no other call's wait", INTERRUPTIONS, LIMITS, "max(ledger.starts) == ledger.", "ledger."),
+    Guard("a refund lifts no other call's wait", INTERRUPTIONS, LIMITS, "= is_last_written and ", "= "),
     Guard("sends to a number", MACHINE, LIMITS, "if len(sends) >= most else", "if len(sends) > most else"),
     Guard("a number's sends count for a whole day", MACHINE, LIMITS,
           "self.sends if at > now - DAY", "self.sends if at > now - HOUR"),

@@ -179,7 +179,9 @@ def refund(ledger: Ledger, spent_at: float, confirm_called_at: float) -> Ledger:
     """Takes back a send that never went out. The wait for the next `confirm` runs from `confirm_called_at` again."""
     if spent_at not in ledger.starts:
         return ledger
-    began_the_wait_alone = max(ledger.starts) == ledger.confirm_called_at == spent_at
+    # A send that was written after this one may have an earlier time, and its wait must stand.
+    is_last_written = spent_at not in ledger.sends or spent_at == ledger.sends[-1]
+    began_the_wait_alone = is_last_written and ledger.confirm_called_at == spent_at
     return replace(
         ledger,
         sends=_without_first(ledger.sends, lambda at: at == spent_at),
