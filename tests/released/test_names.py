@@ -45,6 +45,23 @@ result = [kit.__file__.startswith(given), cascade.sent, user.redeem().channel, c
     assert run_in(ROOT, script, str(kit)) == [True, ["smsaero-push", "ucaller", "smsru"], "sms", "smsaero-sms"]
 
 
+def test_a_patch_of_an_old_module_reaches_the_code_that_runs_and_is_undone(run_in):
+    script = """
+from unittest.mock import patch
+from phoneconfirm.adapters import reserves as old
+from phoneconfirm.aws import reserves as new
+
+result = [new.BLOCKS]
+with patch.object(old, "BLOCKS", 1):
+    with patch.object(old, "BLOCKS", 2):
+        result.append(new.BLOCKS)
+    result.append(new.BLOCKS)
+result.append(new.BLOCKS)
+"""
+    before, *later = run_in(ROOT, script)
+    assert later == [2, 1, before]
+
+
 def test_the_table_of_old_names_is_not_loaded_until_one_is_used(run_in):
     script = """
 import phoneconfirm_server.cli, phoneconfirm_tools.cli

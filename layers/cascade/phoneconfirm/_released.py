@@ -3,6 +3,7 @@
 import os
 import sys
 import time
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
@@ -140,10 +141,11 @@ class Table(Loader):
 
 class _OldModule(ModuleType):
     _table: Table
+    _patched: dict[str, list[tuple[ModuleType, object]]]  # for each name, where it was set and what it was before
 
     def __init__(self, name: str, table: Table) -> None:
         super().__init__(name)
-        vars(self)["_table"] = table
+        vars(self).update(_table=table, _patched=defaultdict(list))
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("__"):
@@ -154,7 +156,19 @@ class _OldModule(ModuleType):
         """A test that patches an old module means the code that runs."""
         homes = [] if name.startswith("__") else self._table.homes(self.__name__.partition(".")[2])
         owners = [home for home in map(self._table._import, homes) if name in vars(home)]
-        vars(owners[0] if owners and not isinstance(value, _OldModule) else self)[name] = value
+        if owners and not isinstance(value, _OldModule):
+            self._patched[name].append((owners[0], vars(owners[0])[name]))
+            setattr(owners[0], name, value)
+        else:
+            super().__setattr__(name, value)
+
+    def __delattr__(self, name: str) -> None:
+        """This is how `mock` and `monkeypatch` undo a patch of a name that the module did not itself hold."""
+        if self._patched[name]:
+            owner, before = self._patched[name].pop()
+            setattr(owner, name, before)
+        else:
+            super().__delattr__(name)
 
 
 TABLE = Table("phoneconfirm", MODULES, NAMES)
