@@ -1,6 +1,6 @@
-"""No call or job outlives a claim, just as no function does on Lambda.
+"""No call or job outlives a lease, just as no function does on Lambda.
 
-A claim to send lapses on the ground that its holder must be dead by then. Here the holder is stopped wherever it waits.
+A lease to send lapses on the ground that its holder must be dead by then. Here the holder is stopped wherever it waits.
 One that was frozen, with its whole process or machine, is stopped before its next statement.
 """
 
@@ -19,7 +19,7 @@ from phoneconfirm.rules.transitions import LEASE_SECONDS
 from phoneconfirm_server.postgres.database import STATEMENT_SECONDS, DatabaseUnavailable
 
 CLOCK_SKEW_SECONDS = 1
-# A statement that starts at the last moment still ends before the claim does, by any server's clock.
+# A statement that starts at the last moment still ends before the lease does, by any server's clock.
 SECONDS = LEASE_SECONDS - STATEMENT_SECONDS - CLOCK_SKEW_SECONDS
 
 

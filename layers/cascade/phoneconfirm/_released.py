@@ -527,6 +527,7 @@ _METHODS = ("callback", "check_code", "confirm", "redeem", "verify")
 
 @TABLE.wraps(
     "api.cors",
+    "api.grants",
     "api.methods",
     "api.replies",
     "api.responding",
@@ -569,6 +570,7 @@ def _api() -> Names:
             is_lacking = name == "granted" and not hasattr(type(self._call), name)
             return Grant(self._call.owner, None) if is_lacking else getattr(self._call, name)
 
+    add_members(Grant, owner_at=lambda self, now: self.live_at(now).owner)
     return {
         "METHODS": tuple(endpoint.name for endpoint in endpoints.FOR_APPS.values()),
         "Reply": Reply,

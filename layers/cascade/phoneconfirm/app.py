@@ -5,6 +5,7 @@ Each part is made, and its modules imported, when it is first asked for. So a fu
 
 import time
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -170,7 +171,7 @@ class Core:
         if policy.guard != "off":
             runner = partial(in_threads, most=self.home.writes_at_once)
             guarding = Guarding(policy, storage.alerts(), storage.scores(), storage.counters(), keyring, clock, runner)
-        return Counting(policy, storage.tallies(), storage.watches(), storage.standings(), keyring, clock, guarding)
+        return replace(Counting.of(storage, policy, keyring, clock), guarding=guarding)
 
     def desk(self) -> "Desk":
         """With the keys as they are now."""

@@ -42,8 +42,8 @@ def token(
 
 
 def _check_purpose(target: "Target", purpose: str) -> None:
+    from phoneconfirm.config.common import Purposes
     from phoneconfirm.config.kinds import SettingsError
-    from phoneconfirm.config.purposes import Purposes
 
     try:
         known = Purposes.read(target.parameters).purposes

@@ -7,7 +7,7 @@ from phoneconfirm.api.faults import Invalid, NotFound, Unauthorized
 from phoneconfirm.api.incoming import Grant, Incoming
 from phoneconfirm.app import Core
 from phoneconfirm.auth.rejections import Rejection
-from phoneconfirm.config.purposes import Purposes
+from phoneconfirm.config.common import Purposes
 from phoneconfirm.rules.answers import Answer, Ok
 from phoneconfirm.rules.request import USUAL_DIGITS
 

@@ -58,9 +58,6 @@ class Grant(NamedTuple):
     ip: str | None = None  # the user's address, where the operator's backend calls for them
     trusted: bool = False
 
-    def owner_at(self, now: float) -> str:
-        return self.live_at(now).owner
-
     def live_at(self, now: float) -> Self:
         if not self.owner or (self.expires_at is not None and now >= self.expires_at):
             (Rejection.EXPIRED if self.owner else Rejection.NO_BEARER_TOKEN).note()

@@ -81,7 +81,7 @@ class Table:
     def sessions(self) -> "DynamoStore[Session]":
         from phoneconfirm.rules.sessions import Session
 
-        return DynamoStore(self, Layout("session#", Session, lambda _: {}))
+        return DynamoStore(self, Layout("session#", Session))
 
     def tallies(self) -> Tallies:
         from phoneconfirm.aws.outcome_items import TALLIES, DynamoTallies
@@ -143,7 +143,7 @@ class Table:
 def _blocks_layout() -> "Layout[BlockList]":
     from phoneconfirm.rules.blocks import BlockList
 
-    return Layout("blocks#", BlockList, lambda _: {})
+    return Layout("blocks#", BlockList)
 
 
 class DynamoStore(Generic[Record]):

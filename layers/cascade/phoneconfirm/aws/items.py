@@ -6,7 +6,7 @@ version, the TTL, the indexes' keys, and what the stream is filtered on.
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Generic
 
@@ -27,7 +27,7 @@ Attributes = dict[str, dict[str, str] | None]  # None stands for an attribute to
 class Layout(Generic[Record]):
     prefix: str
     record_type: type[Record]
-    extra_attributes: Callable[[Record], Attributes]
+    extra_attributes: Callable[[Record], Attributes] = field(default=lambda _: {})
 
     @cached_property
     def codec(self) -> Codec[Record]:
@@ -67,7 +67,7 @@ def _request_attributes(request: Request) -> Attributes:
 
 
 REQUESTS = Layout("request#", Request, _request_attributes)
-LEDGERS = Layout("ledger#", Ledger, lambda _: {})
+LEDGERS = Layout("ledger#", Ledger)
 
 
 def newly_confirmed(change: Item) -> Request | None:

@@ -25,11 +25,11 @@ from phoneconfirm.stored import FORMAT
 if TYPE_CHECKING:
     from mypy_boto3_dynamodb import DynamoDBClient
 
-TALLIES = Layout("outcomes#", Tally, lambda _: {})
-WATCHES = Layout("watch#", Watch, lambda _: {})
-STANDINGS = Layout("routing#", Standing, lambda _: {})
-ALERTS = Layout("guard#", Alert, lambda _: {})
-SCORES = Layout("score#", AddressScore, lambda _: {})
+TALLIES = Layout("outcomes#", Tally)
+WATCHES = Layout("watch#", Watch)
+STANDINGS = Layout("routing#", Standing)
+ALERTS = Layout("guard#", Alert)
+SCORES = Layout("score#", AddressScore)
 
 KEYS_PER_READ = 100  # DynamoDB's limit
 PAUSES = (0.05, 0.2, 1, 3, 0)  # after each read that leaves keys unread

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from phoneconfirm.config.common import Common
+from phoneconfirm.config.common import Common, Purposes
 from phoneconfirm.config.gateways import Gateways
 from phoneconfirm.config.guard import GuardParameters
 from phoneconfirm.config.kinds import (
@@ -19,7 +19,6 @@ from phoneconfirm.config.kinds import (
     SettingsError,
     matching,
 )
-from phoneconfirm.config.purposes import Purposes
 from phoneconfirm.providers import smsaero, smsc, smsru, ucaller
 from phoneconfirm.providers.description import Provider
 from phoneconfirm.rules.policy import Policy, Routing

@@ -12,12 +12,11 @@ from pydantic.alias_generators import to_pascal
 from phoneconfirm.config import stack
 from phoneconfirm.config.auth import AuthParameters
 from phoneconfirm.config.cascade import CascadeParameters, Channels, Limits, Outcomes, Providers, Timers
-from phoneconfirm.config.common import Common
+from phoneconfirm.config.common import Common, Purposes
 from phoneconfirm.config.desk import Audit, DeskParameters
 from phoneconfirm.config.gateways import Gateways
 from phoneconfirm.config.guard import GuardParameters
 from phoneconfirm.config.kinds import Group
-from phoneconfirm.config.purposes import Purposes
 from phoneconfirm.config.stack import Events, Workflow
 
 # By their headings in template.yaml and docs/settings.md.

@@ -117,6 +117,5 @@ Url = Annotated[str, AfterValidator(_url)]
 BaseUrl = Annotated[str, AfterValidator(_base_url)]
 OptionalUrl = Annotated[str, AfterValidator(_optional_url)]
 OptionalBaseUrl = Annotated[str, AfterValidator(_optional_base_url)]
-InnerUrl = Annotated[str, AfterValidator(inner_url)]
 OptionalInnerUrl = Annotated[str, AfterValidator(_optional_inner_url)]
 Listed = BeforeValidator(_names)
