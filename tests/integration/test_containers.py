@@ -26,6 +26,7 @@ def test_docker_desktop_is_given_its_name_for_this_machine(stack, tmp_path):
         assert variables["TableName"] in tables.list_tables()["TableNames"]
     assert hosts == {
         **dict.fromkeys(("AWS_ENDPOINT_URL", "SmsAeroUrl", "UcallerUrl", "SmsRuUrl"), "host.docker.internal"),
+        "CaptchaUrl": "host.docker.internal",
         **dict.fromkeys(("SmscUrl", "CallbackBaseUrl"), "127.0.0.1"),
     }
 
