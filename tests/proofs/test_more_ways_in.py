@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from contextlib import closing
 from functools import partial
-from itertools import product
+from itertools import count, product
 from typing import NamedTuple
 
 import pytest
@@ -119,6 +119,24 @@ def test_a_call_that_is_heard_of_late_does_not_close_a_rivals_check():
 
         assert stage.verify(stage.cases[0]).status == "confirmed"
         assert [len(case.checks) for case in stage.cases] == [1, 1, 0]
+
+
+@pytest.mark.parametrize("rings", [False, True])
+@pytest.mark.parametrize("channels", ["dial-in,sms", "sms,dial-in,sms"])
+def test_an_older_app_never_meets_dial_in_whenever_the_newer_one_cuts_in(channels, rings):
+    """The stage checks each answer. The machine seldom pauses this call at the few moments that matter."""
+    for moments in count(1):
+        with closing(Stage(ACCEPTS, Channels=channels)) as stage:
+            stage.run(stage.start())
+            stage.clock.sleep(61)
+            if rings:
+                stage.ring(PHONE)
+            stage.run(older := stage.older_app(stage.cases[0], resume=False), moments)
+            if older.ended:
+                return
+            stage.run(stage.next_channel(stage.cases[0], resume=rings))
+            assert stage.run(older)
+            stage.witness.check()
 
 
 class Way(NamedTuple):

@@ -33,7 +33,7 @@ export class GuardView {
     byId("guard").dataset.standing = standing;
     setText(byId("guard-tag"), tag);
     setText(byId("guard-text"), text);
-    setText(byId("guard-left"), seconds ? `Stands down in ${formatSeconds(seconds)}, if the bot has stopped` : "");
+    setText(byId("guard-left"), seconds ? `Stands down in ${formatSeconds(seconds)}` : "");
     setText(byId("bot-tally"), tally(bot));
     byId("send-bot").disabled = !bot || bot.is_calling;
     clearTimeout(this.#timer);
