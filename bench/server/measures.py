@@ -88,7 +88,9 @@ class Rig:
     async def hanging(self) -> Figures:
         port, outside = self._ours.running.port, self._outside
 
-        async def hang() -> None:
+        async def hang(place: int) -> None:
+            while place >= outside.hanging + loads.USERS:  # all at once would be an overload, and some be turned away
+                await asyncio.sleep(0.02)
             async with Client(port, ACCOUNT) as client:
                 await loads.confirm(client)
 
@@ -98,7 +100,7 @@ class Rig:
 
         before = await verify_ms()
         outside.lets_go.clear()
-        calls = asyncio.gather(*(hang() for _ in range(HANGING)))
+        calls = asyncio.gather(*map(hang, range(HANGING)))
         while outside.hanging < HANGING and not calls.done():
             await asyncio.sleep(0.05)
         during, megabytes = await verify_ms(), _megabytes(self._ours)
