@@ -18,6 +18,7 @@ from phoneconfirm_tools.local.clients import local_client
 from phoneconfirm_tools.local.stack import LocalStack
 from tests.kit.app import App
 from tests.kit.cascade import PUSH
+from tests.kit.gateways import section
 
 # Set for the test's own call and the threads that it starts, and so not for the workflow or the stream.
 _operations = ContextVar("operations", default=None)
@@ -25,7 +26,8 @@ _operations = ContextVar("operations", default=None)
 
 @pytest.fixture(scope="module")
 def stack():
-    with LocalStack({"PollSeconds": 60}) as stack:
+    """It has a nested section, whose secret a warm function must not read again."""
+    with LocalStack({"PollSeconds": 60} | section(), simulate=["acme"]) as stack:
         warming = App(stack, push="refuse")
         warming.start()
         warming.check(warming.handset.code)
