@@ -6,6 +6,7 @@ import ssl
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import cache
 from typing import Any, NamedTuple, get_args
 from urllib.parse import quote, urlsplit
 
@@ -154,7 +155,13 @@ class _SystemTrust(HTTPAdapter):
     """requests trusts only its own list of authorities. The rest of the service trusts this machine's."""
 
     def init_poolmanager(self, *arguments: Any, **options: Any) -> None:
-        super().init_poolmanager(*arguments, **options, ssl_context=ssl.create_default_context())
+        super().init_poolmanager(*arguments, **options, ssl_context=_tls_context())
+
+
+@cache
+def _tls_context() -> ssl.SSLContext:
+    """Reading the machine's authorities takes tens of milliseconds, and a sign-in makes six sessions."""
+    return ssl.create_default_context()
 
 
 def _set_trust(session: requests.Session) -> None:

@@ -10,6 +10,7 @@ from phoneconfirm import web
 from phoneconfirm.config.desk import DeskParameters
 from phoneconfirm.ports import Unavailable
 from phoneconfirm.web import Web, WebError
+from phoneconfirm_desk import oidc
 from phoneconfirm_desk.oidc import Issuer
 from tests.kit.certificates import self_signed
 
@@ -38,6 +39,7 @@ def port(certificate):
         yield server.server_port
         server.shutdown()
     web._tls_context.cache_clear()
+    oidc._tls_context.cache_clear()
 
 
 def test_the_trusted_certificates_are_read_once(port, certificate, monkeypatch):
@@ -63,5 +65,6 @@ def test_the_desk_trusts_the_same_authorities(port, certificate, monkeypatch):
     with pytest.raises(Unavailable, match="certificate is not trusted"):
         Issuer(parameters, "")
     monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
+    oidc._tls_context.cache_clear()
     with pytest.raises(Unavailable, match="HTTP 204"):
         Issuer(parameters, "")

@@ -5,6 +5,7 @@ import re
 from contextlib import closing, contextmanager
 
 import flask
+import jinja2
 import urllib3
 from werkzeug.middleware.dispatcher import DispatcherMiddleware
 from werkzeug.test import Client
@@ -16,6 +17,22 @@ from phoneconfirm_desk.backing import Backing
 from phoneconfirm_tools.local.server import Server
 from phoneconfirm_tools.simulators import staff_sign_in
 from tests.kit.support import SUPPORT_KEYRING
+
+
+class _Compiled(jinja2.BytecodeCache):
+    """Each test has an application of its own, which would compile every template again."""
+
+    def __init__(self):
+        self.code = {}
+
+    def load_bytecode(self, bucket):
+        bucket.code = self.code.get(bucket.key)
+
+    def dump_bytecode(self, bucket):
+        self.code[bucket.key] = bucket.code
+
+
+_COMPILED_TEMPLATES = _Compiled()
 
 
 @contextmanager
@@ -40,7 +57,9 @@ def desk_app(cascade, parameters, client_secret=""):
         provider_name=BUILT_IN.name,
         clock=cascade.clock,
     )
-    return create_app(backing)
+    app = create_app(backing)
+    app.jinja_env.bytecode_cache = _COMPILED_TEMPLATES
+    return app
 
 
 def mounted(app):
