@@ -1,9 +1,10 @@
 """What to tell the caller, as keys of the words' `advice` section."""
 
+import time
 from collections.abc import Iterator
 
 from phoneconfirm.rules.causes import Cause
-from phoneconfirm.rules.request import Blame, Channel, State
+from phoneconfirm.rules.request import DAY, Blame, Channel, State
 from phoneconfirm.support.cases import Case, Confirmed, Dossier, Tried
 from phoneconfirm.support.story import Note, Situation
 
@@ -15,7 +16,7 @@ _BY_CAUSE = {
     Cause.NUMBER_LIMIT: "later",
     Cause.USER_ADDRESS: "vpn",
     Cause.DECLINED: "push",
-    Cause.NO_CALL: "dial_in",
+    Cause.NO_CALL: "no_call",
 }
 _BY_BLAME = {Blame.NUMBER: "handset", Blame.ACCOUNT: "ours", Blame.TEMPORARY: "later"}
 _HOW_TO_READ = {Channel.CALL: "call_code"}
@@ -28,24 +29,26 @@ _BY_SITUATION = {
 _BY_NOTE = {Note.NO_ATTEMPTS: "newest_code", Note.CHECK_FAILED: "later", Note.APP_AWAY: "keep_open"}
 
 
-def advice(case: Case, dossier: Dossier) -> list[str]:
+def advice(case: Case, dossier: Dossier, now: float | None = None) -> list[str]:
     """The most pressing first. What stops every new try hides the rest."""
     if case.confirmation:
         return [_once_confirmed(case, case.confirmation)]
     if case.newer and case.newer.status == "confirmed":
         return ["got_in"]
     found = ["newer"] if case.newer else []
-    found += ["doubted"] if case.doubted else []
-    if dossier.block or dossier.network_blocks or case.account in dossier.account_blocks:
+    if dossier.block or case.account in dossier.account_blocks:
         return [*found, "blocked"]
+    if dossier.network_blocks:
+        return [*found, "blocked_network"]
+    found += ["doubted"] if case.doubted else []
     if case.test:
         return [*found, "test"]
-    still_open = [tried for tried in case.tried if Note.STILL_OPEN in tried.notes]
-    found += ["dial_in" if tried.user_rings else "still_open" for tried in still_open]
+    still_open = [tried for tried in case.tried if Note.STILL_OPEN in tried.notes and not case.newer]
+    found += ["ring_now" if tried.user_rings else "still_open" for tried in still_open]
     last_resort = ["or_confirm"] if case.support_confirms else []
     if dossier.allowance.blocked_until:
         return [*found, "allowance", *last_resort]
-    if case.standing is Situation.CALLER_SHARE and _has_no_sends_back(case, dossier):
+    if case.standing is Situation.CALLER_SHARE and _has_no_sends_back(case, dossier, now or time.time()):
         return [*found, "share"]
     found += [_BY_SITUATION[case.standing]] if case.standing in _BY_SITUATION else []
     found += [key for tried in case.tried for key in _about(tried, is_over=case.expired)]
@@ -60,14 +63,15 @@ def _once_confirmed(case: Case, confirmation: Confirmed) -> str:
     return "redeemed" if confirmation.redeemed else "lapsed" if case.expired else "confirmed"
 
 
-def _has_no_sends_back(case: Case, dossier: Dossier) -> bool:
-    since = case.stranded_at or case.created_at
-    return dossier.allowance.used > 0 and all(unblock.at < since for unblock in dossier.allowance.unblocks)
+def _has_no_sends_back(case: Case, dossier: Dossier, now: float) -> bool:
+    since, allowance = case.stranded_at or case.created_at, dossier.allowance
+    is_within_the_day = allowance.used > 0 and now < since.timestamp() + DAY
+    return is_within_the_day and all(unblock.at < since for unblock in allowance.unblocks)
 
 
 def _about(tried: Tried, *, is_over: bool) -> Iterator[str]:
     if tried.user_rings and tried.state is State.PENDING:
-        yield "dial_in"
+        yield "no_call"
         return
     if tried.state is State.UNKNOWN and not tried.user_rings:
         yield from () if is_over else ["may_arrive"]

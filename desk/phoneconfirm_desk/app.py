@@ -15,11 +15,11 @@ from phoneconfirm.rules.request import DAY
 from phoneconfirm.support.reasons import MAX_LENGTH
 from phoneconfirm.support.references import reference_of
 from phoneconfirm.support.refusals import Refused
-from phoneconfirm_desk import cookies, language
+from phoneconfirm_desk import cookies, drafts, language
 from phoneconfirm_desk.backing import Backing
 from phoneconfirm_desk.guard import guard
 from phoneconfirm_desk.pages import blocks, history, report, requests, sign_in, subjects
-from phoneconfirm_desk.showing import problem
+from phoneconfirm_desk.showing import here, problem
 
 HEADERS = {
     # The pages have no script at all.
@@ -71,6 +71,8 @@ def create_app(backing: Backing) -> flask.Flask:
 
 def _finish(response: flask.Response) -> flask.Response:
     response.headers.update(HEADERS)
+    if response.status_code == 200 and flask.g.get("entered", {}).get("refusal"):
+        response.status_code = 422
     if flask.request.endpoint != "static":
         response.headers["Cache-Control"] = "no-store"
     trace.note(page=flask.request.endpoint, status=response.status_code)
@@ -79,6 +81,9 @@ def _finish(response: flask.Response) -> flask.Response:
 
 def _explain(error: Exception) -> ResponseReturnValue:
     """It takes every exception, or Flask would log one with its message, which can quote a number."""
+    if isinstance(error, Refused) and flask.request.method == "POST":
+        drafts.keep(language.refusal(error))
+        return flask.redirect(flask.request.script_root + here(), 303)
     if isinstance(error, Refused):
         return flask.render_template("search.html", refused=error), 404
     if isinstance(error, HTTPException):

@@ -18,7 +18,7 @@ def guard() -> ResponseReturnValue | None:
     if (found := visit.resume()) is None:
         return _to_sign_in(only_reads)
 
-    flask.g.visit, flask.g.entered = found, drafts.take() if only_reads else request.form
+    flask.g.visit, flask.g.entered = found, drafts.take() if only_reads else {}
     if only_reads:
         return None
     if not _is_our_form():

@@ -86,6 +86,12 @@ def test_an_agent_finds_a_stranded_request_and_confirms_it_by_keyboard(browser, 
         expect(page.get_by_role("row").filter(has_text=app.account)).to_contain_text("Every provider refused")
 
         expect(page.get_by_role("searchbox")).to_be_focused()
+        page.keyboard.type("1234-5678\n")
+        expect(page.get_by_role("alert")).to_contain_text("mistyped")
+        page.get_by_role("link", name="Queue").click()
+        page.go_back()
+        expect(page.get_by_role("heading")).to_have_text("Search")
+        page.get_by_role("searchbox").clear()
         page.keyboard.type(f"8 ({app.phone[1:4]}) {app.phone[4:]}\n")
         expect(page.get_by_role("heading", level=1)).to_contain_text(app.phone[4:7])
         tab_to(page, page.get_by_role("row").get_by_role("link"))
@@ -114,7 +120,7 @@ def test_an_agent_finds_a_stranded_request_and_confirms_it_by_keyboard(browser, 
         sign_in(page, "agent")  # the issuer asks again, though its own session is alive
         expect(page.get_by_role("main")).to_contain_text("The app's backend has collected the proof")
 
-    assert problems == []
+    assert [problem for problem in problems if "status of 422" not in str(problem)] == []
     lines = [vars(record) for record in log.records]
     assert "requests.confirm" in [line.get("page") for line in lines]
     assert app.phone[1:] not in repr([lines, addresses])
@@ -122,7 +128,7 @@ def test_an_agent_finds_a_stranded_request_and_confirms_it_by_keyboard(browser, 
     assert [entry["act"] for entry in entries] == ["look-up", "look-up", "confirm", "look-up", "look-up"]
 
 
-def test_the_queue_the_trail_and_the_funnel_fit_a_phone(browser, stack):
+def test_the_queue_the_trail_and_the_report_fit_a_phone(browser, stack):
     app = stranded(stack)
     phoneconfirm("support", "block", app.phone, "--reason", REASON, "--for", "1h", "--port", port_of(stack))
     with visiting(browser, stack) as (page, _, _):
@@ -131,10 +137,11 @@ def test_the_queue_the_trail_and_the_funnel_fit_a_phone(browser, stack):
         sign_in(page, "agent")
         expect(page.get_by_role("searchbox")).to_be_visible()
         eventually(lambda: page.goto(f"{stack.url}/desk/report") and page.locator(".funnel").count())
-        for path, card in (("/", ".scrolls"), ("/history", ".scrolls"), ("/report", ".scrolls:has(.funnel)")):
+        for path in ("/", "/history", "/report"):
             page.goto(f"{stack.url}/desk{path}?lang=ru")
-            for box in ("html", card):
-                assert page.locator(box).evaluate("box => box.scrollWidth - box.clientWidth") == 0
+            boxes = page.locator("html, .scrolls")
+            hidden = boxes.evaluate_all("boxes => boxes.map(box => box.scrollWidth - box.clientWidth)")
+            assert (len(hidden) > 1, set(hidden)) == (True, {0}), path
 
 
 def test_an_address_in_cyrillic_leads_to_the_sign_in(stack):

@@ -4,7 +4,6 @@ import flask
 from flask.typing import ResponseReturnValue
 
 from phoneconfirm.support import blocking
-from phoneconfirm.support.refusals import Refused
 from phoneconfirm_desk import changes
 from phoneconfirm_desk.backing import desk
 from phoneconfirm_desk.showing import PATIENCE_SECONDS, go_to, skipped
@@ -15,9 +14,9 @@ routes = flask.Blueprint("blocks", __name__)
 
 
 @routes.get("/blocks")
-def show(refused: Refused | None = None) -> str:
+def show() -> str:
     found = blocking.in_force(desk(), ON_A_PAGE, skipped(), PATIENCE_SECONDS)
-    return flask.render_template("blocks.html", found=found, skip=skipped(), size=ON_A_PAGE, refused=refused)
+    return flask.render_template("blocks.html", found=found, skip=skipped(), size=ON_A_PAGE)
 
 
 @routes.post("/blocks")
@@ -26,7 +25,4 @@ def lift() -> ResponseReturnValue:
         blocking.lift_tagged(desk(), flask.request.form.get("tag", ""), operator, reason, PATIENCE_SECONDS)
         return "unblock"
 
-    try:
-        return go_to(flask.url_for(".show"), changes.make(change))
-    except Refused as refused:
-        return show(refused), 422
+    return go_to(flask.url_for(".show"), changes.make(change))

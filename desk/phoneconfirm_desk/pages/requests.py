@@ -10,7 +10,7 @@ from phoneconfirm.support.refusals import Refused
 from phoneconfirm.support.subjects import Account, Number, looks_like_network, networks_around, parse_network
 from phoneconfirm_desk import changes
 from phoneconfirm_desk.advice import advice
-from phoneconfirm_desk.backing import desk
+from phoneconfirm_desk.backing import desk, now
 from phoneconfirm_desk.pages.subjects import address_of
 from phoneconfirm_desk.showing import PATIENCE_SECONDS, go_to
 from phoneconfirm_desk.visit import visit
@@ -34,10 +34,7 @@ def search() -> ResponseReturnValue:
     if flask.request.method != "POST":
         return flask.render_template("search.html")
     typed = flask.request.form.get("typed", "")
-    try:
-        found = parse_network(typed) if looks_like_network(typed) else desk().find(typed)
-    except Refused as refused:
-        return flask.render_template("search.html", refused=refused), 422
+    found = parse_network(typed) if looks_like_network(typed) else desk().find(typed)
     address = flask.url_for(".show", request_id=found.id) if isinstance(found, Request) else address_of(found)
     return flask.redirect(address, 303)
 
@@ -50,7 +47,7 @@ def show(request_id: UUID, refused: Refused | None = None) -> str:
         "request.html",
         dossier=dossier,
         case=case,
-        advice=advice(case, dossier),
+        advice=advice(case, dossier, now()),
         number_address=address_of(Number(dossier.phone.removeprefix("+"))),
         account_address=case.account and address_of(Account(case.account), case.request_id),
         networks=networks_around(case.address or ""),
@@ -64,7 +61,4 @@ def confirm(request_id: UUID) -> ResponseReturnValue:
         newer = desk().confirm(str(request_id), operator, reason).newer
         return "confirm_both" if newer and newer.status == "confirmed" else "confirm"
 
-    try:
-        return go_to(flask.url_for(".show", request_id=request_id), changes.make(change))
-    except Refused as refused:
-        return show(request_id, refused), 422
+    return go_to(flask.url_for(".show", request_id=request_id), changes.make(change))

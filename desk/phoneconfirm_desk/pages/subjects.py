@@ -44,10 +44,7 @@ def unsealed(sealed: str) -> Subject:
 def find_account() -> ResponseReturnValue:
     if flask.request.method != "POST":
         return flask.render_template("find_account.html")
-    try:
-        return flask.redirect(address_of(parse_account(flask.request.form.get("account", ""))), 303)
-    except Refused as refused:
-        return flask.render_template("find_account.html", refused=refused), 422
+    return flask.redirect(address_of(parse_account(flask.request.form.get("account", ""))), 303)
 
 
 @routes.get("/about/<sealed>")
@@ -68,10 +65,7 @@ def show(sealed: str, refused: Refused | None = None) -> str:
 
 @routes.post("/about/<sealed>")
 def act(sealed: str) -> ResponseReturnValue:
-    try:
-        notice = changes.make(partial(_change, unsealed(sealed)))
-    except Refused as refused:
-        return show(sealed, refused), 422
+    notice = changes.make(partial(_change, unsealed(sealed)))
     return go_to(flask.url_for(".show", sealed=sealed, seen_in=flask.request.args.get("seen_in", type=UUID)), notice)
 
 

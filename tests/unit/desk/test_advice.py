@@ -4,7 +4,7 @@ import pytest
 
 from phoneconfirm.rules.request import DAY, State
 from phoneconfirm.support import blocking
-from phoneconfirm.support.subjects import Number
+from phoneconfirm.support.subjects import Network, Number
 from phoneconfirm_desk.advice import advice
 from tests.kit.cascade import CALL, PHONE, PUSH
 from tests.kit.support import SIGNED, Supported
@@ -12,7 +12,7 @@ from tests.kit.support import SIGNED, Supported
 
 def told(user):
     dossier = user.cascade.desk.look_up(user.request_id)
-    return advice(dossier.requests[0], dossier)
+    return advice(dossier.requests[0], dossier, user.cascade.clock.now)
 
 
 @pytest.mark.parametrize(
@@ -66,3 +66,27 @@ def test_a_confirmation_as_time_goes_by(cascade):
     cascade.desk.confirm(again.request_id, *SIGNED)
     again.redeem()
     assert (told(user), told(again)) == (["got_in"], ["redeemed"])
+
+
+def test_a_share_comes_back_after_a_day_whoever_else_has_asked_since():
+    cascade = Supported(SendsPerCallerPerNumber=1)
+    cascade.user().start()
+    cascade.wait(60)
+    (user := cascade.user()).start()
+    cascade.wait(DAY)
+    cascade.user(account="other", address="198.51.100.1").start()
+    assert told(user)[0] == "free_again"
+
+
+def test_nobody_is_asked_to_answer_a_request_that_the_app_has_left(cascade):
+    (user := cascade.user()).start()
+    cascade.wait(cascade.context.policy.resend_seconds)
+    assert "still_open" in told(user)
+    cascade.user().start()
+    assert (told(user)[0], "still_open" in told(user)) == ("newer", False)
+
+
+def test_someone_on_a_blocked_network_is_not_told_that_no_try_can_help(cascade):
+    user = cascade.stranded()
+    blocking.block(cascade.desk, Network("203.0.113.0/24"), None, *SIGNED)
+    assert told(user) == ["blocked_network"]

@@ -31,6 +31,7 @@ def test_doubted_requests_stay_out_of_the_queue_and_are_found_and_counted(parame
     assert [case.doubted for case in cascade.desk.stranded(50).requests] == [False] * 10
 
     (agent := Visitor(desk_app(cascade, parameters))).sign_in()
+    assert "doubted are left out" in agent.go("/desk/").text
     assert "Stranded In doubt" in text_of(agent.search(f"{bots[0].phone} {reference_of(bots[0].request_id)}"))
     page = text_of(agent.go("/desk/report"))
     assert re.search("unconfirmed 26.00 ₽ .* would have done In doubt 3 Asked for a captcha 0 Let in 0 Refused 3", page)

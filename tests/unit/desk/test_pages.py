@@ -69,7 +69,7 @@ def test_the_other_language_shows_the_same_page(agent):
 
 
 def test_the_queue_shows_too_little_of_a_number_to_be_a_look_up(cascade, agent):
-    assert "No request is stranded" in agent.go("/desk/").text
+    assert "Nobody is in the queue" in agent.go("/desk/").text
     for serial in range(SHORT_QUEUE + 1):
         cascade.stranded(phone=f"799900022{serial:02d}", account=f"799900022{serial:02d}")
     page = agent.go("/desk/")

@@ -28,7 +28,7 @@ def signed_in(cascade, parameters):
 
 def story(user):
     dossier = user.cascade.desk.look_up(user.request_id)
-    return dossier.requests[0], advice(dossier.requests[0], dossier)
+    return dossier.requests[0], advice(dossier.requests[0], dossier, user.cascade.clock.now)
 
 
 @pytest.mark.parametrize(("options", "purpose"), [({}, "sign-in"), ({"SupportConfirms": "false"}, None)])
@@ -94,11 +94,18 @@ def test_a_dial_in_is_not_told_as_a_message(parameters):
     assert re.search(
         r"Dial-in The number to ring: \+7 800 \S+ No call was seen", text_of(agent.search(user.request_id))
     )
-    assert (story(user)[0].tried[0].outcome, story(user)[1]) == ("no call was seen; still open", ["dial_in"])
+    assert "They can still ring" in agent.go(agent.here).text
+    assert story(user)[1] == ["ring_now", "no_call"]
     user.rings()
     cascade.wait(10)
     assert "Звонок с номера поступил" in agent.go(f"{agent.here}?lang=ru").text
     assert "Звонок клиента" in agent.go("/desk/report").text
+
+
+def test_nobody_is_asked_to_ring_for_a_request_that_is_over():
+    (user := Supported(Channels="dial-in").user(**KNOWS)).start()
+    user.cascade.wait(1000)
+    assert story(user)[1] == ["no_call", "again", "or_confirm"]
 
 
 def test_no_message_is_promised_for_a_dial_in_whose_answer_was_lost():

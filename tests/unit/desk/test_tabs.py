@@ -30,6 +30,21 @@ def test_back_to_the_sign_in_leads_to_the_desk(agent):
         assert (agent.go(address).status_code, agent.here) == (200, "/desk/")
 
 
+@pytest.mark.parametrize("typed", ["1234-5678", "я" * 2000], ids=["mistyped", "more than a cookie holds"])
+def test_a_refused_form_leaves_a_page_that_back_and_reload_can_load(cascade, agent, typed):
+    request = f"/desk/requests/{cascade.stranded().request_id}"
+    for page, form in (
+        ("/desk/search", {}),
+        ("/desk/accounts", {}),
+        ("/desk/blocks", {}),
+        (request, {"act": "confirm"}),
+    ):
+        answer = agent.open(page, "POST", form_token=agent.form_token, typed=typed, **form)
+        assert (answer.status_code, answer.location) == (303, page)
+        assert len(agent.client.get_cookie("desk-draft").value) < 4000
+        assert ['role="alert"' in agent.open(page).text for _ in range(2)] == [True, False]
+
+
 def test_signing_in_again_spoils_no_open_tab(cascade, agent):
     agent.search(PHONE)
     tab, form_token = agent.here, agent.form_token

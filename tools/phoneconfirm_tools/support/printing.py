@@ -19,7 +19,7 @@ _STYLES: dict[Status, str] = {"confirmed": "green", "stranded": "red", "pending"
 
 def print_queue(out: Console, queue: Queue, stack: str) -> None:
     if not queue.requests:
-        out.print(f"No request is stranded on {stack}.")
+        out.print(f"Nobody is in the queue on {stack}.")
         return
     headings = ["Started (UTC)", "Number", "Account", "Request", *(["Why", "Reference"] if out.width >= WIDE else [])]
     # An id is there to be copied, so it is the account that gives way.
