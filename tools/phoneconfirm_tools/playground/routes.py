@@ -12,10 +12,11 @@ import flask
 from flask.typing import ResponseReturnValue
 
 from phoneconfirm.config.gateways import Gateways
-from phoneconfirm.ports import Storage
+from phoneconfirm.ports import Storage, Store
 from phoneconfirm.providers.registry import BUILT_IN
 from phoneconfirm.rules.guard import ALERT_ID, Alert
 from phoneconfirm.rules.policy import Route
+from phoneconfirm.rules.request import Request
 from phoneconfirm.usecases import records
 from phoneconfirm_tools.playground import progress
 from phoneconfirm_tools.playground.bot import Bot, made_up_phone
@@ -39,6 +40,8 @@ class Shown(Protocol):
     @property
     def parameters(self) -> Mapping[str, str]: ...
 
+    def requests(self) -> Store[Request]: ...
+
     def storage(self) -> Storage: ...
 
     def token_for(self, account: str) -> str: ...
@@ -46,8 +49,7 @@ class Shown(Protocol):
 
 def blueprint(stack: Shown) -> flask.Blueprint:
     routes = flask.Blueprint("playground", __name__)
-    storage, declared = stack.storage(), Gateways.read(stack.parameters)
-    requests, alerts = storage.requests(), storage.alerts()
+    requests, alerts, declared = stack.requests(), stack.storage().alerts(), Gateways.read(stack.parameters)
     gateways = [declared.registry.routes[name] for name in declared.gateways]
     # A real provider would ring whoever holds a made-up number.
     reaches_nobody = {*PATHS, *map(parameter_of, declared.gateways)} <= set(stack.simulated)
