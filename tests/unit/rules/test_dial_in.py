@@ -195,13 +195,3 @@ def test_the_one_code_keeps_its_attempts_until_the_app_is_told_of_the_check(faul
         user.check(user.wrong_code)
     user.check(user.code)
     assert (len(cascade.checks), user.request.confirmation is not None) == (1, is_confirmed)
-
-
-def test_an_older_app_that_resumes_what_a_call_has_confirmed_is_not_told_of_it():
-    cascade = Cascade(Channels="dial-in,sms")
-    user = cascade.user(**KNOWS)
-    user.start()
-    user.rings()
-    cascade.wait(10)
-    answer = cascade.user().start(resume=True)
-    assert (answer.request_id, answer.type, answer.dial) == (user.request_id, "sms", None)

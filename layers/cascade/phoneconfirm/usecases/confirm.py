@@ -130,9 +130,9 @@ def _accepted(context: Context, caller: Caller) -> tuple[Channel, ...]:
 
 def _as_accepted_now(context: Context, caller: Caller, request: Request) -> Request:
     """One account may use several apps, and the service goes by the last that has called."""
-    accepts = _accepted(context, caller)
+    accepts, now = _accepted(context, caller), context.clock.time()
     return records.change(
-        context.requests, request, lambda latest: latest if latest.erased else replace(latest, accepts=accepts)
+        context.requests, request, lambda latest: replace(latest, accepts=accepts) if latest.is_pending(now) else latest
     )
 
 
