@@ -69,12 +69,21 @@ def test_a_double_tap_and_a_reload_change_nothing_and_the_pages_focus_is_left_al
     assert visit.page.evaluate("sessionStorage.length") == 0
 
 
-def test_the_second_half_of_a_double_tap_on_change_number_does_not_confirm(visit):
+@pytest.mark.parametrize(
+    ("second", "screen"),
+    [({"detail": 2}, "number"), ({"detail": 1}, "number"), ({"detail": 1, "clientX": 99}, "sending"), ({}, "sending")],
+    ids=["a mouse", "a finger", "a tap elsewhere", "a key"],
+)
+def test_only_the_second_half_of_a_double_tap_on_change_number_is_ignored(visit, second, screen):
     visit.open()
+    visit.is_answered("confirm", {"result": "error", "error": "many_requests", "timeout": 60})
     visit.start()
-    visit.button("Change number").click()
-    visit.button("Confirm number").dispatch_event("click", {"detail": 2})
-    assert visit.element.evaluate("element => element.state.screen") == "number"
+    taps = """({ shadowRoot: root }, second) => {
+        const taps = [{ detail: 1 }, second].map((how) => new MouseEvent("click", { cancelable: true, ...how }));
+        [".change-number", "form button"].forEach((name, turn) => root.querySelector(name).dispatchEvent(taps[turn]));
+        return root.host.state.screen;
+    }"""
+    assert visit.element.evaluate(taps, second) == screen
 
 
 def test_a_reload_keeps_the_number_when_there_is_no_request_to_go_on_with_and_a_new_visit_does_not(visit):

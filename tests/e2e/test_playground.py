@@ -321,7 +321,7 @@ def test_a_second_sms_and_then_ringing_from_the_phone_confirm(ui):
 
 def test_a_bot_raises_the_alert_a_person_passes_the_captcha_and_the_guard_stands_down(ui, monkeypatch):
     guarded = {"Guard": "on", "UnprovenPerHour": 0, "CaptchaSiteKey": "made-up", "CaptchaHosts": "shop.example"}
-    with LocalStack(STILL_TIMERS | guarded | {"Channels": "sms"}) as stack:
+    with LocalStack(STILL_TIMERS | guarded | {"Channels": "sms,dial-in"}) as stack:
         # The last three calls of a longer run. Counts that are dated ahead do not fade, however slow the machine.
         assert bot.CALLS > RAISING_EXCESS
         monkeypatch.setattr(bot, "CALLS", 3)
@@ -334,6 +334,10 @@ def test_a_bot_raises_the_alert_a_person_passes_the_captcha_and_the_guard_stands
         expect(ui.page.locator("#bot-tally")).to_contain_text("3 bought a message")
         eventually(lambda: App(stack).start().get("error") == "many_requests")
 
+        ui.start()
+        ui.button("Can’t pass it").click()
+        ui.shows("Give us a call")
+        ui.button("New number and account").click()
         ui.start()
         ui.button("Fail it").click()
         expect(ui.exchange("captcha_required")).not_to_have_count(0)

@@ -1,11 +1,22 @@
 // Keeps a tap or a key from landing where its user did not mean it to.
 
 const CONTROLS = "input, button, a";
+const DOUBLE_TAP = { milliseconds: 400, pixels: 20 };
 
 /** The first half may have changed the screen, and put another button under the second. */
 export function ignoreDoubleTaps(card: HTMLElement): void {
+  let last: MouseEvent | undefined;
+  // `detail` counts a mouse's clicks, but a touch screen may call each tap the first. It is 0 for a key.
+  const isSecond = ({ detail, timeStamp, x, y }: MouseEvent) =>
+    detail > 1 ||
+    (detail === 1 &&
+      last?.detail === 1 &&
+      timeStamp - last.timeStamp < DOUBLE_TAP.milliseconds &&
+      Math.hypot(x - last.x, y - last.y) < DOUBLE_TAP.pixels);
   const ignore = (event: MouseEvent) => {
-    if (event.detail < 2 || !(event.target as Element).closest("button, a")) return;
+    const isIgnored = isSecond(event) && card.contains((event.target as Element).closest("button, a"));
+    last = event;
+    if (!isIgnored) return;
     event.preventDefault();
     event.stopPropagation();
   };

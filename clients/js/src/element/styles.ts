@@ -89,7 +89,7 @@ button[aria-disabled="true"] { cursor: default; filter: none; text-decoration: n
 .notice, .help { --tone: var(--muted); border-radius: calc(var(--radius) * 0.8); }
 .notice:not(:empty) { margin-top: 0.85em; padding: 0.6em 0.85em; font-size: 0.875em; }
 .notice.bad { color: var(--error); }
-.help { display: flex; flex-wrap: wrap; justify-content: space-between; align-items: center; gap: 0 1em; margin-top: 1em; padding: 0.75em; }
+.help { display: flex; flex-wrap: wrap; justify-content: space-between; align-items: baseline; gap: 0 1em; margin-top: 1em; padding: 0.75em; }
 .help p, .request-id { width: 100%; }
 .hint { margin-top: 0.75em; color: var(--muted); font-size: 0.8125em; }
 .reference, .dial-number { font-size: 1.5em; font-weight: 700; white-space: nowrap; }

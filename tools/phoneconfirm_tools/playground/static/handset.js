@@ -19,7 +19,7 @@ const PUSH_OUTCOMES = {
 
 const lateNote = (codeLifeSeconds) =>
   codeLifeSeconds
-    ? `Came late. A code lives for ${codeLifeSeconds} s after the last message that carried it, while attempts remain.`
+    ? `Came late. A code lives for ${codeLifeSeconds} s after the last message that carried it, while attempts remain. Dial-in takes no code.`
     : "Came late. A code dies with its channel, unless CodeLifeSeconds is set.";
 
 export class HandsetView {
