@@ -20,7 +20,7 @@ MAX_PACKED_LENGTH = 4096
 
 @dataclass(frozen=True)
 class Section:
-    """Marks a group's field, as in `gateways: Annotated[Mapping[str, Gateway], Section()]`.
+    """Marks a group's field, as in `gateways: Annotated[Mapping[str, Declaration], Section()]`.
 
     Its models are built only when it has entries, so a stack without it starts no slower.
     """

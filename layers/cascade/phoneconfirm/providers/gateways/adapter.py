@@ -24,7 +24,7 @@ from phoneconfirm.providers.common import (
     unexplained,
 )
 from phoneconfirm.providers.description import Provider, SecretField
-from phoneconfirm.providers.gateways.declaration import Call, Declaration
+from phoneconfirm.providers.gateways.declaration import Declaration, HttpCall
 from phoneconfirm.providers.gateways.expressions import holds, value, view_of
 from phoneconfirm.providers.gateways.placeholders import PHONE_AS_NUMBER, filled, filled_text
 from phoneconfirm.providers.replies import read_text
@@ -45,10 +45,12 @@ def provider(name: str, declaration: Declaration) -> Provider:
     channel = Channel(declaration.channel)
     route = Route(channel, name, has_status=declaration.status is not None, is_instant=channel is Channel.CALL)
     fields = tuple(map(SecretField, declaration.secret_fields(name).values()))
-    return Provider(key=name, name=name, adapters={route: partial(Gateway, name, declaration)}, secret_fields=fields)
+    return Provider(
+        key=name, name=name, adapters={route: partial(GatewayAdapter, name, declaration)}, secret_fields=fields
+    )
 
 
-class Gateway(Adapter):
+class GatewayAdapter(Adapter):
     def __init__(self, name: str, declaration: Declaration, web: Web, base_url: str, secret: SecretSource) -> None:
         super().__init__(web, base_url, secret)
         self._send, self._status = declaration.send, declaration.status
@@ -88,7 +90,7 @@ class Gateway(Adapter):
             return f"{key} {message_id}".strip()
         return message_id or (key if self._status else None)
 
-    def _call(self, call: Call, phone: str, given: Mapping[str, str], timeout: float) -> Reply:
+    def _call(self, call: HttpCall, phone: str, given: Mapping[str, str], timeout: float) -> Reply:
         secret = self._secret() if self._secret_fields else None
         credentials = {field: getattr(secret, field, "") for field in self._secret_fields.values()}
         require(**credentials)

@@ -38,7 +38,7 @@ class _Part(BaseModel):
     model_config = ConfigDict(frozen=True, defer_build=True, extra="forbid", coerce_numbers_to_str=True)
 
 
-class Call(_Part):
+class HttpCall(_Part):
     placeholders: ClassVar[tuple[str, ...]]
 
     url: str
@@ -100,7 +100,7 @@ class Call(_Part):
         return self
 
 
-class SendCall(Call):
+class SendCall(HttpCall):
     placeholders = ("phone", "text", "code", "key", "ip")
 
     accepted: Expression = ""
@@ -114,7 +114,7 @@ class SendCall(Call):
         return self
 
 
-class StatusCall(Call):
+class StatusCall(HttpCall):
     """It has neither the code nor the text, which are not stored."""
 
     placeholders = ("phone", "key", "id")
@@ -129,7 +129,7 @@ class Declaration(_Part):
     status: StatusCall | None = None
 
     @property
-    def calls(self) -> dict[str, Call]:
+    def calls(self) -> dict[str, HttpCall]:
         return {"send": self.send} | ({"status": self.status} if self.status else {})
 
     def secret_fields(self, gateway: str) -> dict[str, str]:
