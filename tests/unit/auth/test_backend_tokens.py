@@ -150,7 +150,15 @@ def test_a_token_that_meets_all_of_auth_trusted_is_trusted(api, mode, marks, tru
 
 @pytest.mark.parametrize(
     ("marks", "claims", "trusted"),
-    [("sub", {}, False), ("tier=gold", {"tier": "gold"}, True), ("", {"trusted": "false"}, False)],
+    [
+        ("sub", {}, False),
+        ("sub, phone", {"phone": "79990001122"}, False),
+        ("trusted", {"trusted": False}, False),
+        ("", {"trusted": "false"}, False),
+        ("sub, tier=gold", {"tier": "gold"}, True),
+        ("sub, tier=gold", {}, False),
+        ("purpose=payment", {"purpose": "payment"}, True),
+    ],
 )
 def test_a_guest_is_not_trusted_for_having_an_account(api, marks, claims, trusted):
     assert checker(api, "jwt", AuthTrusted=marks).identify(signed(**claims)).trusted is trusted

@@ -29,6 +29,8 @@ def parse_address(text: str) -> str:
 
 
 NARROWING_CLAIMS: dict[str, Callable[[str], str]] = {"purpose": str, "phone": parse_phone, "ip": parse_address}
+# Any guest's token may have these, though in an Auth API's token `sub` or `phone` marks a known user.
+_GUESTS_CLAIMS = ("sub", "exp", "iat", "nbf", "trusted", *NARROWING_CLAIMS)
 
 
 class BackendTokens:
@@ -71,9 +73,11 @@ class BackendTokens:
             except ValueError:  # to pass over it would allow more than the backend meant
                 Rejection.BAD_CLAIM.note(name)
                 return None
-        # Every guest has a `sub`, so here it earns no trust.
-        trusted = claims.get("trusted") is True or is_trusted({**claims, "sub": None}, self._settings)
-        return Identity(account, claims["exp"], trusted=trusted, **narrowing)
+        return Identity(account, claims["exp"], trusted=self._is_trusted(claims), **narrowing)
+
+    def _is_trusted(self, claims: Claims) -> bool:
+        guests_meet_it = all(name in _GUESTS_CLAIMS and not wanted for name, wanted in self._settings.trusted_claims)
+        return claims.get("trusted") is True or (not guests_meet_it and is_trusted(claims, self._settings))
 
 
 def _wrong_life(claims: Claims, now: float) -> Rejection | None:
