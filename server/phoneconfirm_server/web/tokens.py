@@ -3,6 +3,7 @@
 from cachetools import TTLCache
 
 from phoneconfirm.api.incoming import Grant, grant
+from phoneconfirm.keyring import digest
 from phoneconfirm.ports import Authenticator
 
 MOST = 20_000
@@ -14,9 +15,10 @@ class Tokens:
         self._grants: TTLCache[str, Grant] = TTLCache(MOST, seconds)
 
     def grant(self, header: str) -> Grant:
+        key = digest(header)  # any guest can pad a header, and each would be kept whole
         try:
-            return self._grants[header]
+            return self._grants[key]
         except KeyError:
             pass
-        granted = self._grants[header] = grant(self._authenticator, header)
+        granted = self._grants[key] = grant(self._authenticator, header)
         return granted
