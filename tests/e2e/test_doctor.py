@@ -236,6 +236,17 @@ def test_an_auth_api_that_would_not_serve_fails(aws, answering, mode, body, stat
     assert troubles() == [f"failed Auth API: {detail}"]
 
 
+@pytest.mark.parametrize(
+    ("text", "detail"),
+    [('{"token_key": k}', "Invalid JSON"), ('{"tokenkey": "k"}', "token_key"), ('{"token_key": "<key>"}', "ignored")],
+)
+def test_a_token_key_that_is_lost_beside_an_auth_api_is_a_warning(aws, store, answering, text, detail):
+    use_auth_api(aws, "account", answering({}, 401))
+    store("AuthSecret", text)
+    (trouble,) = troubles()
+    assert (trouble.startswith("warning Auth secret"), detail in trouble) == (True, True)
+
+
 def test_a_setting_that_the_mode_ignores_is_a_warning(aws, answering):
     use_auth_api(aws, "account", answering({}, 401))
     aws.parameters["AuthAudience"] = "shop"

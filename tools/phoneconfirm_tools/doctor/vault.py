@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Generic
 
 from phoneconfirm.config.secret_parsing import TEST_NUMBERS, BadSecret, Content, Problem, parse
@@ -45,7 +45,8 @@ def read_auth(target: Target) -> Reading[AuthSecret]:
     secret, findings = _read(target, check, output, AuthSecret)
     mode = target.parameters.get("AuthMode")
     if mode not in ("introspection", "backend") and not (secret and secret.token_key):
-        return Reading(AuthSecret(), [])  # nothing in it is used
+        # The Auth API's tokens work without it, but a token_key may have been meant.
+        return Reading(AuthSecret(), [replace(finding, status="warning") for finding in findings])
     if secret is None:
         return Reading(None, findings)
     if mode == "introspection":
