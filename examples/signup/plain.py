@@ -27,6 +27,8 @@ def only_from_our_form() -> ResponseReturnValue | None:
 
 @pages.get("/")
 def form() -> ResponseReturnValue:
+    if "user" in flask.session:
+        return flask.redirect("/", 303)
     accounts.guest()
     return flask.render_template("plain.html", request_id=flask.session.get("request_id"))
 

@@ -155,4 +155,6 @@ def test_with_no_javascript_the_backend_makes_the_calls(shop, page):
     enter("Код из СМС", user.handset.code)
     press(page, "Повторить")
     assert account(page, user)
+    page.goto(f"{shop.url}/plain/")
+    assert account(page, user)
     assert len(user.handset.messages) == 1
