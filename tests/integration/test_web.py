@@ -76,6 +76,14 @@ def test_no_status_causes_a_second_request(server, status):
     assert len(server.requests) == 1
 
 
+def test_a_reply_with_a_broken_header_puts_no_address_in_the_log(server, caplog):
+    """Lambda gives the root logger a handler, as pytest does."""
+    server.pieces = [response(b"{}", header="no colon")]
+
+    assert Web().get(f"{server.url}?key=k3y&to=79990001122&code=0420", PATIENCE).json() == {}
+    assert caplog.text == ""
+
+
 def test_a_refused_connection_sent_nothing():
     with socket.socket() as not_listening:
         not_listening.bind(("127.0.0.1", 0))

@@ -1,6 +1,7 @@
 """HTTP to providers and the Auth API: one try, a hard time limit, and errors that quote nothing."""
 
 import json
+import logging
 import socket
 import ssl
 import threading
@@ -22,6 +23,9 @@ from urllib3.util import create_urllib3_context
 MAX_REPLY_BYTES = 256 * 1024
 # A connection can die unnoticed, in a frozen function or at a NAT gateway, and a send on it would end in doubt.
 MAX_IDLE_SECONDS = 45
+
+# It warns of a malformed reply with the call's whole address, where a gateway may take a key, a number and a code.
+logging.getLogger("urllib3").setLevel(logging.ERROR)
 
 
 class WebError(Exception):

@@ -30,8 +30,7 @@ class _Log(Logger):
 def serve(service: Service, around: Callable[[WSGIApplication], WSGIApplication] = lambda app: app) -> None:
     """Until SIGTERM. `around` may put more routes on the public port."""
     logging.basicConfig(handlers=[LibraryLog()])
-    for talkative in ("urllib3", "psycopg"):  # a call's own line says what came of it
-        logging.getLogger(talkative).setLevel(logging.ERROR)
+    logging.getLogger("psycopg").setLevel(logging.ERROR)  # a call's own line says what came of it
     for warning in (*service.settings.warnings(), *service.auth.warnings()):
         log("warning", warning)
     server, api = service.server, Api(service)
