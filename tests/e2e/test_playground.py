@@ -185,11 +185,14 @@ def test_asking_for_another_way_on_the_last_channel_leaves_its_code_usable(ui):
     ui.shows("Number confirmed")
 
 
-def test_an_expired_request_asks_the_user_to_start_again(ui):
+def test_a_tap_past_the_requests_end_confirms_nothing_and_the_user_starts_again(ui):
     ui.start()
     ui.shows("Check your phone")
     ui.edit_request(lambda request: replace(request, expires_at=time.time()))
     expect(ui.notice).to_contain_text("start again")
+    ui.button("Accept").click()
+    expect(ui.inbox).to_contain_text("Accepted")
+    expect(ui.page.get_by_text(re.compile("Confirmed"))).to_have_count(0)
     ui.start()
     ui.shows("Please wait")
     expect(ui.page.get_by_role("timer")).to_have_text(re.compile(r"^\d+:\d\d$"))
