@@ -10,7 +10,7 @@ from pydantic import Field, ValidationInfo, model_validator
 from phoneconfirm.config.kinds import Group, SettingsError, inner_url, matching
 from phoneconfirm.config.secrets import SECRETS
 from phoneconfirm.config.sections import Section
-from phoneconfirm.providers.gateways.declaration import Call, Declaration
+from phoneconfirm.providers.gateways.declaration import Declaration, HttpCall
 from phoneconfirm.providers.registry import BUILT_IN, Registry
 from phoneconfirm.rules.policy import TEST_ROUTE
 from phoneconfirm.rules.request import Channel
@@ -82,7 +82,7 @@ def _oddities(declaration: Declaration) -> Iterator[str]:
             yield f"{key} has {place} in clear, for all who can read the parameters. Use {{secret.NAME}}"
 
 
-def _credentials_in_clear(call: Call) -> Iterator[str]:
+def _credentials_in_clear(call: HttpCall) -> Iterator[str]:
     password = {"the password of basic": call.basic[1]} if call.basic else {}
     for part in (call.headers, call.query, call.form, call.json_body, password):
         for name, value in part.items() if isinstance(part, dict) else ():
