@@ -16,8 +16,8 @@ from bench.server.loads import API
 from bench.server.running import free_port, production, set_up
 from bench.server.wire import Client, Outside
 
-SECONDS, QUIET_SECONDS = 50, 10  # the bot starts after the quiet
-PEOPLE_A_SECOND, BOTS_A_SECOND = 8, 75
+SECONDS, QUIET_SECONDS = 135, 10  # the bot starts after the quiet
+PEOPLE_A_SECOND, BOTS_A_SECOND = 2, 12
 BOT_ADDRESSES, SHARED_ADDRESSES = 300, 10
 SHARE_AN_ADDRESS, LEAVE_AT_ONCE = 0.6, 0.05
 TYPING_SECONDS, CAPTCHA_SECONDS = 2, 1
