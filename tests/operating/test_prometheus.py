@@ -132,6 +132,7 @@ def test_every_query_has_data_and_every_alert_fires(tmp_path):
             crowd(20, partial(taps, server))
             types_a_code(server, push="refuse")
             types_a_code(server, push="refuse", call="refuse")
+            start(push="refuse", call="refuse")  # roubles for a request that is never confirmed
             panels = json.loads(SAMPLES["grafana.json"]())["panels"]
             queries = [
                 target["expr"].replace("$job", "phoneconfirm") for panel in panels for target in panel["targets"]
@@ -143,10 +144,12 @@ def test_every_query_has_data_and_every_alert_fires(tmp_path):
                 eventually(lambda query=query: prometheus.values(query)[0] > 0)
             assert prometheus.firing() == set()
 
-            with prometheus.alerts("Guessing", "ProviderFailing", "Conversion", "UnconfirmedMessages", "GuardDoubts"):
-                crowd(40, partial(guesses, server))
-                crowd(10, partial(start, push="garbage"))
-                crowd(15, start)
+            # Guessing weighs wrong codes against messages, so it must fire before the bot comes.
+            with prometheus.alerts("UnconfirmedMessages", "GuardDoubts"):
+                with prometheus.alerts("Guessing", "ProviderFailing", "Conversion"):
+                    crowd(40, partial(guesses, server))
+                    crowd(10, partial(start, push="garbage"))
+                crowd(25, start)
                 eventually(lambda: prometheus.values("phoneconfirm_guard_alert") == [1])
                 crowd(55, start)
             with prometheus.alerts("ProviderRefusesUs"):
