@@ -1190,7 +1190,7 @@ Parameters:
     MinValue: 0
     MaxValue: 86400
   CodeLifeSeconds:
-    Description: "Gives a request one code, which is taken for this long after the last message that carried it. With 0, each channel has its own code, which dies with the window."
+    Description: "Gives a request one code, which works for this long after the last message that carried it. With 0, each channel has its own code, which works only until its window ends."
     Type: Number
     Default: 0
     MinValue: 0
@@ -1225,13 +1225,13 @@ Parameters:
     Default: 5000
     MinValue: 1
   ConfirmedSendsPerDay:
-    Description: "For people who confirm often: so many of a number's sends in any 24 hours stop counting against its limits once their request is confirmed, and such a request lifts the wait for the next."
+    Description: "For people who confirm often. Up to this many of a number's sends in any 24 hours stop counting against its limits once their request is confirmed. The next request then need not wait ResendSeconds."
     Type: Number
     Default: 0
     MinValue: 0
     MaxValue: 1000
   DialInsPerHour:
-    Description: "Dial-in checks in a clock hour."
+    Description: "Dial-ins that the whole service may start in a clock hour."
     Type: Number
     Default: 5000
     MinValue: 1
@@ -1243,7 +1243,7 @@ Parameters:
     Default: "off"
     AllowedValues: ["off", "watch", "on"]
   UnprovenPerHour:
-    Description: "Requests in a clock hour that the alert lets in from apps that can't be challenged. One that confirms is not counted."
+    Description: "While the guard is on alert, how many requests in a clock hour it lets in from apps that offer neither a captcha nor dial-in. One that confirms is not counted."
     Type: Number
     Default: 2000
     MinValue: 0
@@ -1276,7 +1276,7 @@ Parameters:
     Type: String
     Default: "smsru"
   CallProviders:
-    Description: "The providers of the call channel, likewise."
+    Description: "The providers of the call channel, in order."
     Type: String
     Default: "ucaller"
   CallMode:
@@ -1362,7 +1362,7 @@ Parameters:
     MinValue: 1
     MaxValue: 20
   CallbackBaseUrl:
-    Description: "The API's address as providers should call it, up to /phoneconfirm. Empty gives API Gateway's own."
+    Description: "The API's address as providers should call it, up to /phoneconfirm. Empty gives API Gateway's own, or a server's PublicUrl."
     Type: String
     Default: ""
   Gateways:
@@ -1463,7 +1463,7 @@ Parameters:
     Default: 365
     AllowedValues: [30, 90, 180, 365, 731, 1096, 1827, 3653]
 
-  # The gateway
+  # API Gateway
   DomainName:
     Description: "A custom domain for the API. Empty leaves API Gateway's own address alone."
     Type: String
@@ -1473,12 +1473,12 @@ Parameters:
     Type: String
     Default: ""
   CallsPerSecond:
-    Description: "The steady rate past which the gateway answers 503, for each route."
+    Description: "The steady rate past which API Gateway answers 503, for each path."
     Type: Number
     Default: 500
     MinValue: 1
   CallsInBurst:
-    Description: "The burst that the gateway lets through above that rate."
+    Description: "The burst that API Gateway lets through above that rate."
     Type: Number
     Default: 1000
     MinValue: 1

@@ -76,8 +76,8 @@ class Timers(Group):
         0,
         ge=0,
         le=600,
-        description="Gives a request one code, which is taken for this long after the last message that carried it. "
-        "With 0, each channel has its own code, which dies with the window.",
+        description="Gives a request one code, which works for this long after the last message that carried it. "
+        "With 0, each channel has its own code, which works only until its window ends.",
     )
 
 
@@ -104,10 +104,10 @@ class Limits(Group):
         0,
         ge=0,
         le=1000,
-        description="For people who confirm often: so many of a number's sends in any 24 hours stop counting against "
-        "its limits once their request is confirmed, and such a request lifts the wait for the next.",
+        description="For people who confirm often. Up to this many of a number's sends in any 24 hours stop counting "
+        "against its limits once their request is confirmed. The next request then need not wait `ResendSeconds`.",
     )
-    dial_ins_per_hour: Positive = Field(5000, description="Dial-in checks in a clock hour.")
+    dial_ins_per_hour: Positive = Field(5000, description="Dial-ins that the whole service may start in a clock hour.")
 
 
 MOST_SMS = 3
@@ -133,7 +133,7 @@ class Channels(Group):
         ("smsru",), description="The providers of the `sms` channel, in order. The next is tried when one refuses."
     )
     call_providers: Annotated[tuple[str, ...], Listed] = Field(
-        ("ucaller",), description="The providers of the `call` channel, likewise."
+        ("ucaller",), description="The providers of the `call` channel, in order."
     )
     call_mode: Literal["flash", "voice", "mix"] = Field(
         "flash", description="`flash` puts the code in the caller's number, `voice` reads it out, and `mix` does both."
@@ -191,7 +191,7 @@ class Providers(Group):
     callback_base_url: OptionalBaseUrl = Field(
         "",
         description="The API's address as providers should call it, up to `/phoneconfirm`. "
-        "Empty gives API Gateway's own.",
+        "Empty gives API Gateway's own, or a server's `PublicUrl`.",
     )
 
 

@@ -29,7 +29,7 @@ SECTIONS: dict[str, tuple[type[Group], ...]] = {
     "Providers": (Providers, Gateways),
     "Authentication": (AuthParameters,),
     "Support": (DeskParameters, Audit),
-    "The gateway": (stack.Gateway,),
+    "API Gateway": (stack.Gateway,),
     "The functions": (Workflow, stack.Functions, stack.Build),
     "Operations": (Common, Events, stack.Monitoring),
 }

@@ -20,8 +20,8 @@ class GuardParameters(Group):
     unproven_per_hour: int = Field(
         2000,
         ge=0,
-        description="Requests in a clock hour that the alert lets in from apps that can't be challenged. "
-        "One that confirms is not counted.",
+        description="While the guard is on alert, how many requests in a clock hour it lets in from apps that offer "
+        "neither a captcha nor dial-in. One that confirms is not counted.",
     )
     captcha_site_key: Annotated[str, matching(r"^[!-~]{0,200}$", "must be one word of 200 characters at most")] = Field(
         "", description="SmartCaptcha's client key. Empty asks nobody for a captcha."

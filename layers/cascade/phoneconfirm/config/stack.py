@@ -15,9 +15,9 @@ class Gateway(Group):
     )
     certificate_arn: str = Field("", description="The domain's ACM certificate, in the stack's region.")
     calls_per_second: float = Field(
-        500, ge=1, description="The steady rate past which the gateway answers 503, for each route."
+        500, ge=1, description="The steady rate past which API Gateway answers 503, for each path."
     )
-    calls_in_burst: Positive = Field(1000, description="The burst that the gateway lets through above that rate.")
+    calls_in_burst: Positive = Field(1000, description="The burst that API Gateway lets through above that rate.")
     waf: bool = Field(False, description="Whether a web ACL stands before the API.")
     waf_calls_per_ip: int = Field(
         10000, ge=10, description="The calls from one address in five minutes past which the web ACL blocks it."
