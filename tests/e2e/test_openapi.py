@@ -15,7 +15,7 @@ from schemathesis import GenerationMode
 from schemathesis.specs.openapi import checks
 
 from phoneconfirm.rules.answers import Error
-from phoneconfirm.rules.typed_input import parse_code, parse_phone
+from phoneconfirm.rules.typed_input import parse_long_code, parse_phone
 from phoneconfirm_tools.local.stack import LocalStack
 from phoneconfirm_tools.openapi.document import document
 from phoneconfirm_tools.openapi.spellings import CODE_PATTERN, LAST_PORTABLE, PHONE_PATTERN
@@ -43,7 +43,11 @@ def stack():
     # Long timers keep the workflows that generated calls leave behind asleep.
     timers = {"WindowSeconds": 800, "PushSeconds": 800, "PollSeconds": 800, "ResendSeconds": 800}
     test_numbers = json.dumps([{"phone": REVIEW_NUMBER, "code": REVIEW_CODE, "until": "2999-01-01"}])
-    with LocalStack(limits | timers | {"ProviderTimeoutSeconds": 10}, {"test_numbers": test_numbers}) as stack:
+    # The description allows the longer codes, which a service takes only if it sends some.
+    long_codes = {"Purposes": json.dumps({"payment": {"Channels": "sms", "CodeDigits": 8}})}
+    with LocalStack(
+        limits | timers | long_codes | {"ProviderTimeoutSeconds": 10}, {"test_numbers": test_numbers}
+    ) as stack:
         yield stack
 
 
@@ -160,7 +164,7 @@ INTRUDERS = st.sampled_from("+0789.x\N{ARABIC-INDIC DIGIT ONE}") | st.characters
 @st.composite
 def near_spellings(draw):
     """A number or a code with marks in it, and sometimes with a character added, changed or lost."""
-    characters = list(draw(st.from_regex(r"\+?[78]9[0-9]{9}|[0-9]{4}", fullmatch=True)))
+    characters = list(draw(st.from_regex(r"\+?[78]9[0-9]{9}|[0-9]{4,8}", fullmatch=True)))
     place = draw(st.integers(0, len(characters)))
     characters[place : place + draw(st.integers(0, 1))] = draw(st.lists(INTRUDERS, max_size=1))
     return "".join(draw(MARKS) + character for character in characters) + draw(MARKS)
@@ -178,6 +182,7 @@ def is_taken(parse, text):
 @example("+7 (999) 000-11-22")
 @example("+8 999 000 11 22")
 @example("04-27")
+@example("042 715")
 def test_the_patterns_match_just_what_the_service_takes(text):
     assert bool(re.search(PHONE_PATTERN, text)) == is_taken(parse_phone, text)
-    assert bool(re.search(CODE_PATTERN, text)) == is_taken(parse_code, text)
+    assert bool(re.search(CODE_PATTERN, text)) == is_taken(parse_long_code, text)

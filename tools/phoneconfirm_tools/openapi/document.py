@@ -20,15 +20,15 @@ SERVERS = [
     {"url": "http://127.0.0.1:8080/phoneconfirm", "description": "`phoneconfirm serve`"},
     {
         "url": "https://{host}/phoneconfirm",
-        "description": "A deployed stack: its `ApiUrl` output.",
+        "description": "The output `ApiUrl` of a stack on AWS, or the host in your own server's `PublicUrl`.",
         "variables": {"host": {"default": "api.example.com"}},
     },
 ]
 BEARERS = {
-    "appToken": "The user's access token, from the operator's Auth API.",
+    "appToken": "The user's token, from your Auth API or signed by your backend.",
     "backendKey": "`backend_key` from the stack's backend secret. It must never reach an app.",
 }
-TOO_LARGE = {"description": "The body is over 10 MB. This is API Gateway's own answer, in its own shape."}
+TOO_LARGE = {"description": "On AWS, the body is over 10 MB. This is API Gateway's own answer, in its own shape."}
 
 
 def document() -> Json:

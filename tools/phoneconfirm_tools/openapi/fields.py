@@ -42,9 +42,9 @@ FIELDS: dict[type, dict[str, Json]] = {
             "For an app that has lost an answer or was restarted. If the request, or with no id this account's newest "
             "for the number, is confirmed or can still succeed, the answer is `ok` and nothing is sent."
         ),
-        "captcha": _field("The token of a solved captcha, after `captcha_required`. It is checked only in doubt."),
+        "captcha": _field("The token of a solved captcha, after `captcha_required`. Ignored unless one is needed."),
         "accepts": _field(
-            "A list of what the app can do beyond the specification: `dial-in`, `captcha`, `details`. Other words and "
+            "A list of the further things that the app can do: `dial-in`, `captcha`, `details`. Other words and "
             "other types are ignored. With any list, the answer has `next` or `reason`."
         ),
     },

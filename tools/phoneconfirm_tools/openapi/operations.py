@@ -96,7 +96,7 @@ OPERATIONS = (
         summary="Hand in the code that the user typed",
         description=(
             "`ok` means that the code was judged, **not** that it was right: the verdict comes from `verify`. "
-            "A code that is not four digits gets 422 and costs no attempt."
+            "A code of the wrong length gets 422 and costs no attempt."
         ),
         body=CheckCodeBody,
         requests={"code": {"request_id": ID, "code": "0427"}},
@@ -112,8 +112,8 @@ OPERATIONS = (
         path="/backend/redeem",
         summary="Get the proof of a confirmation, once",
         description=(
-            "For the operator's backend, since an app's word that a number is confirmed proves nothing. It works for "
-            "24 hours from the confirmation. Check that `account` is the user who handed you the id."
+            "For your backend, since an app's word that a number is confirmed proves nothing. It works for 24 hours "
+            "from the confirmation. Send the `account` of the user who handed you the id."
         ),
         security="backendKey",
         body=RedeemBody,
@@ -140,6 +140,6 @@ FAULTS: Mapping[Fault, str] = {
     Invalid("request_id must be a string"): "A field has the wrong type or value.",
     InternalError(): "A bug in the service.",
     ServiceUnavailable("The service is down for maintenance"): (
-        "Maintenance, throttling, the hourly ceiling on sends, or the table or the Auth API out of reach. Try later."
+        "Maintenance, overload, the hourly ceiling on sends, or the database or the Auth API out of reach. Try later."
     ),
 }

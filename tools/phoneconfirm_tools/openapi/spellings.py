@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from itertools import groupby
 
+from phoneconfirm.rules.request import MOST_DIGITS, USUAL_DIGITS
 from phoneconfirm.rules.typed_input import parse_code, parse_phone
 
 # Regex dialects share no way to write a character past this one. Unicode also still adds marks there, so
@@ -31,4 +32,4 @@ _MARKS = _any_of(lambda char: _read(parse_code, f"12{char}34")) + "*"
 _PLUS = _any_of(lambda char: _read(parse_phone, f"{char}79990001122") and not _read(parse_code, f"12{char}34")) + _MARKS
 _DIGIT = _digit("0123456789")
 PHONE_PATTERN = rf"^{_MARKS}(?:{_PLUS}{_digit('7')}|{_digit('78')}){_digit('9')}(?:{_DIGIT}){{9}}$"
-CODE_PATTERN = rf"^{_MARKS}(?:{_DIGIT}){{4}}$"
+CODE_PATTERN = rf"^{_MARKS}(?:{_DIGIT}){{{USUAL_DIGITS},{MOST_DIGITS}}}$"
