@@ -1,4 +1,4 @@
-"""What the pages stand on. Whoever mounts them brings it."""
+"""The settings, storage and keys that the pages need. Each home supplies them when it mounts the desk."""
 
 import time
 from collections.abc import Callable

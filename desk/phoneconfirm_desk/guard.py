@@ -1,4 +1,4 @@
-"""Stands before every route, so that a new one is closed until it is named here."""
+"""Checks the sign-in and the form's origin before every page, so that a new page is closed until it is named here."""
 
 import flask
 from flask.typing import ResponseReturnValue

@@ -50,7 +50,7 @@ class Visit:
         return self._opened("o", sealed)
 
     def _sealed(self, text: str) -> str:
-        """A stand-in for an address. Nobody without this browser's cookie can read it."""
+        """Encrypted, to go in a URL. Nobody without this browser's cookie can read it."""
         return self._cipher.encrypt(text.encode()).decode().rstrip("=")
 
     def _opened(self, kind: str, sealed: str) -> str | None:

@@ -45,7 +45,7 @@ class Door:
             raise self._refusal()
 
     def admit(self, method: str, body: bytes) -> None:
-        """Comes after it. One who has cost that call is not turned away merely because the line is to be short."""
+        """Comes after the token is checked. That check has been paid for, so the line's short limit does not apply."""
         if not ((self._in_line or self._waiting() >= BUSY) and _is_new_request(method, body)):
             return
         if self._in_line >= LONG_LINE:

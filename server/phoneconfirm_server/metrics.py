@@ -70,7 +70,7 @@ def start_at_zero(routes: Iterable[str], kinds_of_job: Iterable[str], providers:
 
 
 def series_name(metric: Metric) -> str:
-    """Without the prefix, and the ending that Prometheus gives its kind."""
+    """Without our prefix, and without an ending such as _total, which the library adds."""
     return _TIMES[metric][0] if metric in _TIMES else to_snake(metric)
 
 

@@ -72,8 +72,14 @@ class Service:
     @classmethod
     def of(cls, setup: Setup) -> Self:
         server = setup.server
-        limits = lifetime.statement, lifetime.shielded
-        database = Database(server.database, server.connections_per_worker, *limits, wait, primary_only=True)
+        database = Database(
+            server.database,
+            server.connections_per_worker,
+            guard=lifetime.statement,
+            shield=lifetime.shielded,
+            wait=wait,
+            primary_only=True,
+        )
         core = build(setup.parameters, ServerHome(setup, database))
         service = cls(
             setup=setup,
@@ -85,5 +91,5 @@ class Service:
             backend=core.secret(BackendSecret),
             announcer=WebhookAnnouncer(core.web, server.webhook_url, core.secret(WebhookSecret), server.stack_name),
         )
-        vars(service)["core"] = core  # the one that its parts came from
+        vars(service)["core"] = core  # fills the cached property, or it would build a second core
         return service

@@ -51,7 +51,7 @@ def read_server(folder: Path, environment: Mapping[str, str]) -> ServerParameter
     path, known = folder / SERVER_FILE, catalog.described(ServerParameters)
     overrides = _overrides(known, environment)
     given = file.read(path, known=known) | overrides
-    with suppress(SettingsError):  # a mistake in that file is told by whoever reads it for itself
+    with suppress(SettingsError):  # a mistake in that file is reported where the parameters are read
         given["PlainHttpHosts"] = read_parameters(folder, environment, warn=lambda _: None).get("PlainHttpHosts", "")
     try:
         return ServerParameters.read({name: value for name, value in given.items() if value})

@@ -1,3 +1,3 @@
-"""The `phoneconfirm` command. Nothing in this package is deployed."""
+"""The `phoneconfirm` command. The service itself imports nothing from this package."""
 
 import phoneconfirm  # noqa: F401 (it serves the names in _released.py)

@@ -16,7 +16,7 @@ from phoneconfirm_server.postgres.storage import PostgresStorage
 from phoneconfirm_server.postgres.timer import WAKE
 from phoneconfirm_server.service import Service
 
-_SMALL_BATCH = BUSY // 2  # so that a backlog of such jobs does not close the door
+_SMALL_BATCH = BUSY // 2  # so that a backlog of such jobs does not make door.py hold new requests back
 
 
 def runner(service: Service) -> Runner:
@@ -25,7 +25,7 @@ def runner(service: Service) -> Runner:
     chores = {
         "outcomes": Chore(partial(_count_outcomes, service), seconds=0.5),
         "sweep": Chore(lambda: sweep.sweep(service.database, time.time()), seconds=60),
-        "handover": Chore(partial(_take_over, service), seconds=2),
+        "abandoned": Chore(partial(_free_abandoned, service), seconds=2),
         "triage": Chore(partial(_triage, service), seconds=0.5),
     }
     if service.server.webhook_url:
@@ -64,7 +64,7 @@ def _triage(service: Service) -> bool:
     return False
 
 
-def _take_over(service: Service) -> bool:
+def _free_abandoned(service: Service) -> bool:
     queue.free_abandoned(service.database, PRESUMED_DEAD.total_seconds())
     return False
 

@@ -74,6 +74,7 @@ class Runner:
 
     def _run(self, lane: "_Lane") -> None:
         self._repeat(POLLING, Chore(lane.poll, POLL.total_seconds()))
+        # The worker is stopping, and stores what comes of the jobs that it still has.
         while True:
             is_last = not lane.running
             _try(POLLING, lane.settle, on_failure=None, quietly=True)
@@ -83,12 +84,15 @@ class Runner:
 
     def _repeat(self, name: str, chore: Chore) -> None:
         while not self._stopping:
-            more = _try(name, chore.work, on_failure=None, quietly=True)
-            gevent.sleep(_BREATH_SECONDS if more else max(chore.seconds, _AFTER_FAILURE_SECONDS * (more is None)))
+            more_is_left = _try(name, chore.work, on_failure=None, quietly=True)
+            if more_is_left is None:
+                gevent.sleep(max(chore.seconds, _AFTER_FAILURE_SECONDS))
+            else:
+                gevent.sleep(_BREATH_SECONDS if more_is_left else chore.seconds)
 
 
 class _Lane:
-    """The jobs of one kind. Each kind has its own places and its own poll, so that none can hold up another."""
+    """The jobs of one kind. Each kind has its own limit and its own poll, so that none can hold up another."""
 
     def __init__(self, database: Database, name: str, kind: Kind) -> None:
         self._database, self._name, self._kind = database, name, kind

@@ -11,7 +11,7 @@ from phoneconfirm_server.postgres.database import Statements
 from phoneconfirm_server.postgres.storage import REQUESTS
 from phoneconfirm_server.postgres.timer import WAKE
 
-SET_ASIDE = "price"
+SET_ASIDE = "price"  # the kind of a timer that an overload has put off, since it has only a price to ask for
 
 # Neither commit waits for the disk: a crash can only bring a job back, and each is safe to repeat.
 _TAKE = """

@@ -38,7 +38,7 @@ def doctor(
 ) -> None:
     """Check a stack's settings, secrets, providers and Auth API. Nothing is sent without --send-to.
 
-    Providers and the Auth API are called from this machine, not from the functions' address.
+    Providers and the Auth API are called from this machine, whose address may not be the service's.
     """
     from phoneconfirm_tools.doctor import sending
     from phoneconfirm_tools.doctor.checkup import examine

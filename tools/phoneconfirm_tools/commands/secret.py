@@ -30,7 +30,7 @@ def set_field(
 ) -> None:
     """Check and store a value, taken from a hidden prompt or from standard input.
 
-    A new hash_key, backend_key or token_key begins a rotation: the old one is kept as the previous key.
+    A new key of the service's own, such as hash_key or token_key, begins a rotation: the old one is kept beside it.
     """
     from phoneconfirm_tools.secret_editing import secret_of
 

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from phoneconfirm.ports import Unavailable, UserError
+from phoneconfirm.ports import UserError
 from phoneconfirm_tools.commands.options import Port, Profile, Region, Stack, find_target
 
 if TYPE_CHECKING:
@@ -55,13 +55,9 @@ def _check_purpose(target: "Target", purpose: str) -> None:
 
 def _key_of(target: "Target") -> str:
     from phoneconfirm.config.secrets import AuthSecret
-    from phoneconfirm_tools.target import advice_about
+    from phoneconfirm_tools.explaining import read_secret
 
-    try:
-        keys = target.secret("AuthSecretId", AuthSecret).keys
-    except Unavailable as error:
-        right = f"secretsmanager:GetSecretValue on {target.place_of('AuthSecretId')}"
-        raise UserError(f"{error}. {advice_about(error, right)}") from None
+    keys = read_secret(target, "AuthSecretId", AuthSecret).keys
     if not keys:
         raise UserError(f"There is no token_key in {target.title}. `phoneconfirm secret set token_key` stores one")
     return keys[0]

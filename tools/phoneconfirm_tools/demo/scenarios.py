@@ -216,7 +216,7 @@ def _support(scene: "Scene") -> None:
     scene.redeem(channel="support")
 
 
-@scenario("redeem", "The operator's backend gets its proof, once")
+@scenario("redeem", "Your backend gets its proof, once")
 def _redeem(scene: "Scene") -> None:
     scene.confirm(type="sim-push")
     scene.phone_gets("push")

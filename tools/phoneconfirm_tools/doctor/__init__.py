@@ -1,1 +1,1 @@
-"""Checks that a stack can do its job, and sends nothing to any phone."""
+"""Checks that a stack can do its job. Only `--send-to`, in sending.py and first_contact.py, reaches a phone."""

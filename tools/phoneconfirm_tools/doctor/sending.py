@@ -11,13 +11,14 @@ from rich.text import Text
 from phoneconfirm.config.cascade import CascadeParameters
 from phoneconfirm.config.kinds import SettingsError
 from phoneconfirm.config.secrets import ProvidersSecret
-from phoneconfirm.ports import Unavailable, UserError
+from phoneconfirm.ports import UserError
 from phoneconfirm.rules.policy import Route
 from phoneconfirm.rules.typed_input import parse_phone
 from phoneconfirm_tools.doctor.first_contact import Contact, Trial, routes_to_try
 from phoneconfirm_tools.doctor.printing import STYLES
 from phoneconfirm_tools.doctor.providers import empty_fields
-from phoneconfirm_tools.target import Target, advice_about
+from phoneconfirm_tools.explaining import read_secret
+from phoneconfirm_tools.target import Target
 from phoneconfirm_tools.terminal import columns, counted, plain, print_table
 
 
@@ -81,12 +82,9 @@ def print_contacts(out: Console, contacts: Contacts) -> None:
 
 def _read(target: Target) -> tuple[CascadeParameters, ProvidersSecret]:
     try:
-        return CascadeParameters.read(target.parameters), target.secret("ProvidersSecretId", ProvidersSecret)
+        return CascadeParameters.read(target.parameters), read_secret(target, "ProvidersSecretId", ProvidersSecret)
     except SettingsError as error:
         raise UserError(str(error)) from None
-    except Unavailable as error:
-        right = f"secretsmanager:GetSecretValue on {target.place_of('ProvidersSecretId')}"
-        raise UserError(f"{error}. {advice_about(error, right)}") from None
 
 
 def _named(settings: CascadeParameters, names: list[str]) -> list[Route]:

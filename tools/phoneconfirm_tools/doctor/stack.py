@@ -101,7 +101,7 @@ def check_api(target: Target) -> Finding:
         return ok("API", f"{url} rejects a made-up token")
     if reply.status >= 500:
         advice = (
-            "Mend any failure of the Auth checks first. If they pass, the authorizer can't reach the Auth API "
+            "Mend any failure of the Auth checks first. If they pass, the service can't reach the Auth API "
             "from its own network, or does not start: its log says which."
         )
     elif reply.status == 200:
@@ -112,4 +112,4 @@ def check_api(target: Target) -> Finding:
 
 
 def _wrong_settings(target: Target, check: str, error: SettingsError) -> Finding:
-    return failed(check, str(error), change_parameter(target, "The functions can't start until this is corrected"))
+    return failed(check, str(error), change_parameter(target, "The service can't start until this is corrected"))
