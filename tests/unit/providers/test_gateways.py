@@ -184,7 +184,7 @@ SHAPES = {
     "mobizon": (
         ("/service/Message/SendSmsMessage", {}),
         {"apiKey": KEY, "output": "json", "api": "v1", "recipient": PHONE, "text": TEXT, "from": "YourSender"},
-        [({"code": 0, "message": "", "data": {"messageId": 55}}, "55")],
+        [({"code": 0, "message": "", "data": {"messageId": 55}}, "55"), ({"code": 100, "data": 12}, None)],
         [{"code": 1, "message": "no", "data": []}],
     ),
     "notificore": (
@@ -205,6 +205,11 @@ SHAPES = {
         [(xml("OK"), None)],
         [xml("ERROR")],
     ),
+}
+UNDECIDED = {
+    "mobizon": [{"code": 98, "data": []}, {"code": 999, "data": []}],
+    "p1sms": [{"data": {"id": 77}}],
+    "smstraffic": [xml("QUEUED")],
 }
 
 
@@ -229,6 +234,15 @@ def test_a_ready_declaration_fits_its_gateways_documented_shape(mock, name, tmp_
     call = mock.calls[0]
     assert (call.path, {header: call.headers[header] for header in headers}) == (path, headers)
     assert (call.json if call.is_json else call.values.to_dict()) == fields
+
+
+@pytest.mark.parametrize("name", READY)
+def test_a_ready_declaration_believes_no_refusal_that_may_have_followed_a_send(mock, name, tmp_path):
+    gateway = aimed_at(mock, name, tmp_path)
+    bodies = [body for body in SHAPES[name][3] if not isinstance(body, tuple)]
+    after_a_fault = [(body, status) for body in bodies for status in (408, 409, 500, 504)]
+    for mock.to_send in (*after_a_fault, ("", 504), *UNDECIDED.get(name, ())):
+        assert outcome(gateway) == "unknown"
 
 
 def test_notificore_is_asked_for_a_status(mock, tmp_path):

@@ -5,5 +5,5 @@ devino:
     headers: {Authorization: "Key {secret.key}"}
     json: {messages: [{from: YourSender, to: "{phone}", text: "{text}", validity: 300}]}
     accepted: body.result[0].code == 'OK'
-    refused: body.result[0].code == 'REJECTED'
+    refused: status < `300` && body.result[0].code == 'REJECTED'
     id: body.result[0].messageId

@@ -5,5 +5,5 @@ megafon:
     basic: ["{secret.login}", "{secret.password}"]
     json: {from: YourSender, to: "{phone:number}", message: "{text}"}
     accepted: body.result.status.code == `0`
-    refused: body.result.status.code > `0` && !(body.result.msg_id)
+    refused: status < `300` && body.result.status.code > `0` && !(body.result.msg_id)
     id: body.result.msg_id

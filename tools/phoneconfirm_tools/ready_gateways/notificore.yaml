@@ -5,7 +5,7 @@ notificore:
     headers: {X-API-KEY: "{secret.key}"}
     json: {destination: phone, originator: YourSender, msisdn: "{phone}", body: "{text}", reference: "{key}"}
     accepted: to_number((body.result || body).error) == `0`
-    refused: to_number((body.result || body).error) > `0`
+    refused: status < `300` && to_number((body.result || body).error) > `0`
     id: (body.result || body).id
     price: (body.result || body).price
   status:

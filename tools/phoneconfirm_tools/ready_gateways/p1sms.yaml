@@ -5,6 +5,6 @@ p1sms:
     json: {apiKey: "{secret.key}", sms: [{channel: char, sender: YourSender, phone: "{phone}", text: "{text}"}]}
     accepted: body.status == 'success' && body.data[0].id
     refused: >-
-      contains(['error', 'rejected', 'low_balance'], body.data[0].status)
-      || (body.status != 'success' && type(body.data) == 'object')
+      status < `300` && (contains(['error', 'rejected', 'low_balance'], body.data[0].status)
+      || (body.status && body.status != 'success' && type(body.data) == 'object'))
     id: body.data[0].id

@@ -10,4 +10,4 @@ smstraffic:
       message: "{text}"
       rus: 5
     accepted: contains(body.*.result, 'OK')
-    refused: body.*.result && !contains(body.*.result, 'OK')
+    refused: status < `300` && contains(body.*.result, 'ERROR')
