@@ -17,6 +17,7 @@ from tests.kit.gateways import ACME, KEY, mocked, section
 OTHERS = """
 basic:
   send: {url: "URL/{secret.key}", basic: [shop, "{secret.key}"], form: {key: "{secret.key}", "{phone}": "{text}"}}
+cyrillic: {send: {url: URL, headers: {X-Password: "{secret.key}"}, form: {"{phone}": "{text}"}}}
 keyless: {send: {url: URL, json: {key: "{secret.key}", to: "{phone}", text: "{text}"}}}
 """
 _numbers = itertools.count(79990000001)
@@ -31,7 +32,7 @@ def server():
 @pytest.fixture(scope="module")
 def stack(server):
     parameters = section(ACME + OTHERS, server.url) | {"ListPrices": "smsaero-push=4"}
-    with LocalStack(parameters, {"acme_key": "of-acme", "basic_key": KEY}) as stack:
+    with LocalStack(parameters, {"acme_key": "of-acme", "basic_key": KEY, "cyrillic_key": "пароль 1!"}) as stack:
         yield stack
 
 
@@ -82,12 +83,13 @@ def test_each_route_is_tried_once_and_priced(send, stack, handset):
 
     assert handset.kinds == ["push", "fallback-sms", "call", "sms", "smsc"]
     found = rows(run)
-    assert {route for route, (status, _) in found.items() if status != "ok"} == {"basic", "keyless"}
+    assert {route for route, (status, _) in found.items() if status != "ok"} == {"basic", "cyrillic", "keyless"}
     assert found.keys() >= {"smsru-dial-in", "ucaller", "smsc"}
     assert [found[route][1] for route in ("smsaero-push", "smsru", "acme", "keyless")] == [4, 6, 3.5, None]
     assert run.code == 1
     keys = [value for name, value in stack.secret_fields.items() if name.endswith(("_key", "_api_id")) and value]
     assert [key for key in keys if key in run.err] == []
+    assert "X-Password: [cyrillic_key]" in run.err
 
 
 @pytest.mark.parametrize("answer", ["\n", "n\n", ""])
@@ -124,6 +126,7 @@ def test_no_spelling_of_a_secret_is_shown_even_in_an_echo(send, mock):
         (None, {"status": "DELIVRD"}, "warning", "the status never said so"),
         (None, ("", 404), "warning", "its status can't be read"),
         (None, {"state": "rejected"}, "failed", "we read that it failed"),
+        ({"result": [{"code": "REJECTED"}]}, {}, "failed", "the code arrived, but we read that it was refused"),
         (("", 401), {}, "failed", "was refused: our credentials were rejected"),
     ],
 )
@@ -133,6 +136,12 @@ def test_a_reply_in_a_shape_that_we_did_not_expect_is_found_out(send, mock, to_s
 
     assert (row["status"], detail in row["detail"]) == (status, True)
     assert [call.method for call in mock.calls].count("POST") == 1
+
+
+@pytest.mark.parametrize(("code", "roubles"), [("", 0), ("the right one", None)])
+def test_a_refusal_is_free_only_if_no_code_arrived(send, mock, code, roubles):
+    mock.to_send = {"result": [{"code": "REJECTED"}]}
+    assert rows(send("acme", typed=None if code else "y\n\n", options=["--json"])) == {"acme": ("failed", roubles)}
 
 
 def test_a_reply_in_xml_is_shown_as_the_expressions_see_it(send, mock):

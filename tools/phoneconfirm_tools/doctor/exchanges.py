@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping
 from urllib.parse import quote, quote_plus, unquote, unquote_plus
 
+from phoneconfirm.providers.gateways.adapter import for_header
 from phoneconfirm.providers.gateways.expressions import view_of
 from phoneconfirm.web import Reply, Web, WebError
 
@@ -26,7 +27,7 @@ class Mask:
         if len(value) < _SHORTEST_SECRET:
             return
         in_json = [json.dumps(value, ensure_ascii=is_ascii)[1:-1] for is_ascii in (True, False)]
-        spellings = [value, quote(value, safe=""), quote_plus(value), unquote(value), *in_json]
+        spellings = [value, quote(value, safe=""), quote_plus(value), for_header(value), unquote(value), *in_json]
         spellings += [html.escape(value), html.escape(value, quote=False), in_json[0].replace("/", "\\/")]
         for spelling in spellings:
             self._names.setdefault(spelling.lower(), name)

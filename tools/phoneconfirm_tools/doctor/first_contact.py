@@ -12,6 +12,7 @@ from phoneconfirm.config.cascade import CascadeParameters
 from phoneconfirm.config.secrets import ProvidersSecret
 from phoneconfirm.keyring import code_of, codes_of
 from phoneconfirm.ports import CodeHolder, Order, ProviderError, Tracker
+from phoneconfirm.rules.causes import Cause
 from phoneconfirm.rules.policy import Route
 from phoneconfirm.rules.request import Report, State, Verdict
 from phoneconfirm_tools.doctor.exchanges import Mask, WatchedWeb
@@ -63,13 +64,14 @@ class Trial:
         self._poll_seconds = max(POLL_SECONDS, registry.provider_of[route.provider].pace.poll_seconds)
         self._report = Report(State.SENDING)
         self._status_trouble = ""
+        self._was_misread = False
         self._last_shown: list[str] = []
 
     def run(self, phone: str, api_url: str) -> Contact:
         order = self._order(phone, api_url)
         self._send(order)
         if self._report.state is State.REFUSED:
-            return self._contact("failed", f"was refused: {self._reason}")
+            return self._by_refusal(order)
         return self._by_code(order) if self._route.carries_code else self._by_word(phone)
 
     def interrupted(self) -> Contact:
@@ -91,6 +93,14 @@ class Trial:
         except ProviderError as error:
             self._report = Report(State.UNKNOWN if error.may_have_acted else State.REFUSED, error.failure)
         self._show(_in_words(self._report, taken=True))
+
+    def _by_refusal(self, order: Order) -> Contact:
+        """One with no cause that we know may be a misreading, such as by a gateway's `refused`."""
+        is_unexplained = self._report.failure and self._report.failure.cause is Cause.REFUSED
+        if is_unexplained and order.code and self._ask_for_code() == order.code:
+            self._was_misread = True
+            return self._contact("failed", "the code arrived, but we read that it was refused, and would send another")
+        return self._contact("failed", f"was refused: {self._reason}")
 
     def _by_code(self, order: Order) -> Contact:
         if self._route.has_status and self._report.ref and self._report.state is State.PENDING:
@@ -179,7 +189,7 @@ class Trial:
 
     def _contact(self, status: Status, detail: str) -> Contact:
         name, report = self._route.provider, self._report
-        price = 0 if report.state is State.REFUSED else report.price
+        price = 0 if report.state is State.REFUSED and not self._was_misread else report.price
         listed = self._settings.prices.get(name) if price is None else None
         return Contact(
             route=name,

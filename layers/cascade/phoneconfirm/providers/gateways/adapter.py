@@ -38,7 +38,7 @@ _REFUSED = temporary("the gateway refused the message", Cause.REFUSED)
 _ID = re.compile(r"(?!\.+$)[ -~]{1,200}")  # dots alone would change the path of the status call
 
 _for_url = partial(quote, safe="")
-_for_header = partial(quote, safe=string.punctuation + " ")
+for_header = partial(quote, safe=string.punctuation + " ")
 
 
 def provider(name: str, declaration: Declaration) -> Provider:
@@ -109,7 +109,7 @@ class GatewayAdapter(Adapter):
         if call.basic:
             login = ":".join(filled_text(part, values) for part in call.basic)
             headers["Authorization"] = f"Basic {b64encode(login.encode()).decode()}"
-        headers |= {name: filled_text(text, values, _for_header) for name, text in call.headers.items()}
+        headers |= {name: filled_text(text, values, for_header) for name, text in call.headers.items()}
         return reach(lambda: self._web.request(call.method, url, body, headers, timeout))
 
 
