@@ -46,6 +46,7 @@ AUTH = "AuthMode: account\nAuthUrl: https://auth.example.com/me\n"
         ("    url: URL/sms\n", "", "Gateways.acme.send.url is required"),
         ("URL/sms\n", "https://{secret.host}/sms\n", "Gateways.acme.send.url must have no placeholder in its host"),
         ("URL/sms\n", "https://me:pass@acme.example\n", "Gateways.acme.send.url must hold no credentials"),
+        ("URL/sms\n", "URL/sms?from=100%&t={text}\n", "Gateways.acme.send.url must write a % that stands for"),
         ("URL/sms/", "http://acme.example/", "Gateways.acme.status.url must use https"),
         *(("acme:", f"{name}:", f"Gateways.{name} must have another name") for name in ("smsru", "test", "hash")),
         ("acme:", "Acme:", "Gateways.Acme must be named by"),
@@ -63,6 +64,11 @@ def test_a_mistake_names_the_gateway_and_the_key(old, new, message):
         ("id: body", "#", "status is never asked"),
         ("    json:", "    query: {apiKey: k3y, text: '«Shop»: «{code}»'}\n    json:", "send has apiKey in clear"),
         ('{id}\n    headers: {Authorization: "Key {secret.key}"}', "\n    basic: [me, k3y]", "status has the password"),
+        ("URL/sms\n", "URL/sms?from=Shop&password=k3y\n", "send has password in clear"),
+        ("== 'REJECTED'", "!= 'OK'", "send.refused holds for an error page"),
+        ("body.result[0].code == 'REJECTED'", "status >= `400`", "send.refused holds for an error page"),
+        ("body.result[0].code == 'REJECTED'", "text != 'OK' && status == `200`", "send.refused holds for an error"),
+        ("contains(['expired', 'rejected'], body.state)", "body.state != 'delivered'", "status.failed holds for an"),
     ],
 )
 def test_what_cannot_be_meant_is_warned_of(old, new, warning):

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Annotated, Self
+from urllib.parse import parse_qsl, urlsplit
 
 from pydantic import Field, ValidationInfo, model_validator
 
@@ -17,6 +18,7 @@ from phoneconfirm.rules.request import Channel
 
 _NAME = re.compile(r"[a-z0-9][a-z0-9-]{0,31}")
 _CREDENTIAL = re.compile(r"authorization|api.?key|password|token|secret", re.IGNORECASE)
+_PAYS_TWICE = "holds for an error page too, so a message that went out may be paid for again. Name the failures with =="
 _TAKEN = {*BUILT_IN.routes, *(provider.key for provider in BUILT_IN.providers), TEST_ROUTE.provider, *Channel}
 _TAKEN |= {"webhook"}  # whose key, on a server, would share its name with this gateway's
 
@@ -77,14 +79,26 @@ def _oddities(declaration: Declaration) -> Iterator[str]:
         yield "status is never asked: it needs {id}, and send has no id"
     if status and not (status.delivered or status.failed):
         yield "status has neither delivered nor failed, so it settles nothing"
+    if _holds_for_an_error_page(send.refused, statuses=(200, 504)):
+        yield f"send.refused {_PAYS_TWICE}"
+    if status and _holds_for_an_error_page(status.failed, statuses=(200,)):
+        yield f"status.failed {_PAYS_TWICE}"
     for key, call in declaration.calls.items():
         for place in _credentials_in_clear(call):
             yield f"{key} has {place} in clear, for all who can read the parameters. Use {{secret.NAME}}"
 
 
+def _holds_for_an_error_page(expression: str, statuses: tuple[int, ...]) -> bool:
+    """As `body.code != 'OK'` does, since what is missing is null."""
+    from phoneconfirm.providers.gateways.expressions import holds  # a stack with no gateways starts without it
+
+    return any(holds(expression, {"status": status, "body": None, "text": "<html>"}) for status in statuses)
+
+
 def _credentials_in_clear(call: HttpCall) -> Iterator[str]:
     password = {"the password of basic": call.basic[1]} if call.basic else {}
-    for part in (call.headers, call.query, call.form, call.json_body, password):
+    in_url = dict(parse_qsl(urlsplit(call.url).query))
+    for part in (in_url, call.headers, call.query, call.form, call.json_body, password):
         for name, value in part.items() if isinstance(part, dict) else ():
             if _CREDENTIAL.search(name) and isinstance(value, str) and value and "{" not in value:
                 yield name

@@ -10,6 +10,7 @@ from phoneconfirm.providers.gateways.placeholders import PHONE_AS_NUMBER, SECRET
 
 _SECRET_NAME = re.compile(r"secret\.[a-z][a-z0-9_]*")
 _HEADER_NAME = re.compile(r"[\w!#$%&'*+.^`|~-]+", re.ASCII)
+_STRAY_PERCENT = re.compile(r"%(?![0-9A-Fa-f]{2})")
 _OF_THE_CONNECTION = ("content-length", "transfer-encoding")
 
 
@@ -69,9 +70,11 @@ class HttpCall(_Part):
 
     @field_validator("url")
     @classmethod
-    def _host_is_fixed(cls, url: str) -> str:
+    def _url_can_be_filled(cls, url: str) -> str:
         if "{" in urlsplit(url).netloc or "#" in url:
             raise ValueError("must have no placeholder in its host, and no #")
+        if _STRAY_PERCENT.search(url):  # urllib3 would then encode each value a second time
+            raise ValueError("must write a % that stands for itself as %25")
         return url.strip()
 
     @field_validator("headers")
