@@ -1204,7 +1204,7 @@ Parameters:
     MinValue: 1
     MaxValue: 1000
   SendsPerCallerPerNumber:
-    Description: "How many of those one account, or one address, may use. The rest is left for the number's holder. 0 sets no such limit."
+    Description: "How many of a number's daily sends one account, or one address, may use. The rest are left for the number's holder. 0 sets no such limit."
     Type: Number
     Default: 0
     MinValue: 0

@@ -5,7 +5,7 @@
 # AuthMode: introspection
 # AuthUrl: https://auth.example.com/oauth/introspect
 
-# The ceiling on the providers' bill.
+# Keep it a little above your busiest hour: once it is used up, nobody gets a message until the hour ends.
 SendsPerHour: 5000
 
 # The values below were chosen with `phoneconfirm simulate`: docs/simulation.md shows what each is worth.
@@ -26,5 +26,5 @@ Routing: healthy
 # A stranger can use two whole cascades of a number's ten sends, and its holder keeps the rest.
 SendsPerCallerPerNumber: 6
 
-# A bot can't run up the bill. Add a captcha, so that people whom the guard doubts still get in: see docs/guard.md.
+# This makes it hard for a bot to run up the bill. Add a captcha, so that people whom the guard doubts still get in: see docs/guard.md.
 Guard: "on"

@@ -51,15 +51,17 @@ class ServerParameters(Group):
     database: Annotated[str, Field(min_length=1), AfterValidator(_database)] = Field(
         description="PostgreSQL's address, such as postgresql:///phoneconfirm.", repr=False
     )
-    public_url: BaseUrl = Field(description="Where apps and providers reach it, such as https://confirm.example.com.")
-    stack_name: str = Field("phoneconfirm", min_length=1, description="Its name in events and in the commands' output.")
+    public_url: BaseUrl = Field(description="The server's public address, such as https://confirm.example.com.")
+    stack_name: str = Field("phoneconfirm", min_length=1, description="The name shown in events and by the commands.")
     listen: Address = Field("127.0.0.1:8080", description="Where the API listens, in plain HTTP.")
     operations_listen: Address = Field("127.0.0.1:9180", description="Where /health, /ready and /metrics are.")
     proxies: Annotated[str, AfterValidator(_proxies)] = Field(
         "", description="The addresses or networks whose X-Forwarded-For is believed, with commas between."
     )
     workers: int = Field(2, ge=1, le=256, description="Worker processes. One for each core is enough.")
-    connections_per_worker: int = Field(8, ge=2, le=100, description="The most that each opens to PostgreSQL.")
+    connections_per_worker: int = Field(
+        8, ge=2, le=100, description="The most connections to PostgreSQL that a worker opens."
+    )
     webhook_url: OptionalInnerUrl = Field("", description="Where PhoneConfirmed events are posted. Empty posts none.")
 
     @model_validator(mode="after")

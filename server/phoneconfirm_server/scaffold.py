@@ -59,7 +59,8 @@ def _parameters() -> Iterator[str]:
 
 
 def _lines(parameter: catalog.Parameter, value: str | None = None, reason: str = "") -> str:
-    choices = f" One of: {', '.join(parameter.choices)}." if parameter.choices else ""
+    how_many = "A list of" if parameter.kind == "array" else "One of"
+    choices = f" {how_many}: {', '.join(parameter.choices)}." if parameter.choices else ""
     if value is None:
         value = _SUGGESTED.get(parameter.name, parameter.default or "")
     elif not re.fullmatch(r"[\w.,-]*", value):

@@ -90,8 +90,8 @@ class Limits(Group):
         0,
         ge=0,
         le=1000,
-        description="How many of those one account, or one address, may use. The rest is left for the number's "
-        "holder. 0 sets no such limit.",
+        description="How many of a number's daily sends one account, or one address, may use. The rest are left for "
+        "the number's holder. 0 sets no such limit.",
     )
     requests_per_account_per_day: Positive = Field(20, description="New requests from one account in a UTC day.")
     requests_per_ip_per_hour: Positive = Field(
