@@ -291,13 +291,15 @@ Resources:
             "metrics": [
               ["PhoneConfirm", "Sends", "Stack", "${Stack}", "Channel", "sim-push"],
               ["PhoneConfirm", "Sends", "Stack", "${Stack}", "Channel", "call"],
-              ["PhoneConfirm", "Sends", "Stack", "${Stack}", "Channel", "sms"]]}},
+              ["PhoneConfirm", "Sends", "Stack", "${Stack}", "Channel", "sms"],
+              ["PhoneConfirm", "Sends", "Stack", "${Stack}", "Channel", "dial-in"]]}},
           {"type": "metric", "width": 12, "height": 6, "properties": {
             "title": "Funnel: confirmations by channel", "region": "${AWS::Region}", "stat": "Sum",
             "metrics": [
               ["PhoneConfirm", "Confirmations", "Stack", "${Stack}", "Channel", "sim-push"],
               ["PhoneConfirm", "Confirmations", "Stack", "${Stack}", "Channel", "call"],
               ["PhoneConfirm", "Confirmations", "Stack", "${Stack}", "Channel", "sms"],
+              ["PhoneConfirm", "Confirmations", "Stack", "${Stack}", "Channel", "dial-in"],
               ["PhoneConfirm", "Confirmations", "Stack", "${Stack}", "Channel", "support"]]}},
           {"type": "metric", "width": 24, "height": 6, "properties": {
             "title": "Seconds to confirm", "region": "${AWS::Region}", "stat": "Sum",

@@ -3,11 +3,13 @@
 import io
 import json
 import logging
+import time
 from contextlib import redirect_stdout
 
 import pytest
 
 from phoneconfirm.rules import transitions
+from phoneconfirm.rules.guard import Alert
 from phoneconfirm.rules.request import Signature
 from phoneconfirm.support import blocking
 from phoneconfirm.support.subjects import Account, Number, parse_network
@@ -83,14 +85,42 @@ def be_blocked(stack):
     eventually(lambda: apps[0].start()["error"] == "many_requests")
 
 
+def meet_the_alert(stack):
+    ahead = time.time() + 3600  # counts that are dated ahead do not fade
+    stack.storage().alerts().save(Alert(version=1, begun=1000, at=ahead, until=ahead, kept_until=ahead))
+    challenged, unproven = App(stack), App(stack)
+    assert challenged.start(accepts=["captcha"])["error"] == "captcha_required"
+    assert unproven.start(accepts=["captcha"], captcha="that the checker is not there to judge")["result"] == "ok"
+    eventually(lambda: App(stack).start().get("error") == "many_requests")
+
+
+def use_up_dial_in(stack):
+    first = App(stack)
+    first.start(accepts=["dial-in"])
+    eventually(lambda: App(stack, first.phone).start(accepts=["dial-in"]).get("error") == "delivery_failed")
+    eventually(lambda: App(stack).start(accepts=["dial-in"])["result"] == "error")
+    first.handset.dial()
+    first.sees(status="confirmed")
+
+
+def confirm_at_a_price(stack):
+    app = App(stack)
+    app.start()
+    app.enters_code()
+
+
 def call_with_the_auth_api_down(stack):
     assert App(stack).http("verify", {"request_id": "any"})[0] == 503
 
 
+NO_CHECKER = {"CaptchaSiteKey": "made-up", "CaptchaHosts": "shop.example", "CaptchaUrl": "http://127.0.0.1:1"}
 TRAFFIC = [
     (call_with_the_auth_api_down, {"AuthUrl": "http://127.0.0.1:1"}, "AuthFailures"),
     (use_every_channel_and_provider, {"SmsProviders": "smsru,smsc"}, "TestConfirmations"),
     (buy_one_push, {"Routing": "healthy", "ListPrices": "smsaero-push=4.5"}, "RoutesMoved"),
+    (confirm_at_a_price, {"Channels": "sms"}, "RoublesConfirmed"),
+    (meet_the_alert, {"Guard": "on", "UnprovenPerHour": 1} | NO_CHECKER, "GuardAlert"),
+    (use_up_dial_in, {"Channels": "dial-in", "DialInsPerHour": 1, "ResendSeconds": 1}, "SecondsToConfirm"),
     (be_blocked, {"PollSeconds": 1}, "blocked-network"),
     (use_up_a_number, {"ResendSeconds": 1, "SendsPerNumberPerDay": 2}, "newer-request"),
     (use_up_a_share, {"ResendSeconds": 1, "SendsPerCallerPerNumber": 1}, '"caller"'),

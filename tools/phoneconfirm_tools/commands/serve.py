@@ -114,7 +114,9 @@ def serve(
             if name not in given_secrets
         }
         sys.stdout.write(_welcome(stack, keys | more))
-        stop.wait()
+        # Any thread may take a signal, and its handler then runs only when this one wakes.
+        while not stop.wait(0.2):
+            pass
 
 
 def _servers_parameters() -> "Known":
