@@ -5,7 +5,7 @@ import pytest
 from phoneconfirm.outcomes.counting import count
 from phoneconfirm.ports import Unavailable
 from phoneconfirm.rules import guard
-from phoneconfirm.rules.guard import ALERT_ID, Alert, News
+from phoneconfirm.rules.guard import ALERT_ID, Activity, Alert
 from phoneconfirm.rules.limits import HOUR
 from tests.kit.guarded import Guarded
 from tests.kit.routed import answer
@@ -108,35 +108,35 @@ def test_bots_that_are_turned_away_keep_the_alert_on_and_people_do_not():
     assert minutes(1, bots=0) == [15, 0]
 
 
-def flow(alert, start, minutes, news):
-    """The alert after so many minutes of this news in each, and the minutes in which it was on."""
+def flow(alert, start, minutes, activity):
+    """The alert after so many minutes of this activity in each, and the minutes in which it was on."""
     on = []
     for minute in range(minutes):
         for second in range(0, 60, 10):
             now = start + minute * 60 + second
-            alert = guard.observed(alert, News._make(part / 6 for part in news), now)
+            alert = guard.observed(alert, Activity._make(part / 6 for part in activity), now)
         on += [minute] * alert.is_on(now)
     return alert, on
 
 
 @pytest.mark.parametrize(("confirmed", "is_on"), [(95, False), (0, True)])
 def test_refusals_keep_the_alert_on_only_if_those_who_raised_it_do_not_confirm(confirmed, is_on):
-    alert = guard.observed(Alert(), News(begun=100), HOUR)
-    alert, _ = flow(alert, HOUR, 1, News(confirmed=confirmed, turned_away=300))
-    _, on = flow(alert, HOUR + 60, 10, News(turned_away=300))
+    alert = guard.observed(Alert(), Activity(begun=100), HOUR)
+    alert, _ = flow(alert, HOUR, 1, Activity(confirmed=confirmed, turned_away=300))
+    _, on = flow(alert, HOUR + 60, 10, Activity(turned_away=300))
     assert on == (list(range(10)) if is_on else [])
 
 
 def test_an_alert_that_only_refusals_keep_on_is_over_in_an_hour():
-    alert = guard.observed(Alert(), News(begun=100), HOUR)
-    _, on = flow(alert, HOUR, 90, News(turned_away=100))
+    alert = guard.observed(Alert(), Activity(begun=100), HOUR)
+    _, on = flow(alert, HOUR, 90, Activity(turned_away=100))
     assert on == list(range(60))
 
 
 def test_a_service_where_many_never_confirm_comes_to_take_that_as_usual_but_not_a_flood():
-    alert, on = flow(Alert(), HOUR, 240, News(begun=1000, confirmed=750))
+    alert, on = flow(Alert(), HOUR, 240, Activity(begun=1000, confirmed=750))
     assert 60 < max(on) < 150
-    _, on = flow(alert, 5 * HOUR, 600, News(begun=2000, confirmed=750))
+    _, on = flow(alert, 5 * HOUR, 600, Activity(begun=2000, confirmed=750))
     assert on == list(range(600))
 
 

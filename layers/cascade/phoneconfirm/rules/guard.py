@@ -41,7 +41,7 @@ CALM_ALLOWANCE, ALERT_ALLOWANCE = (5.5, 2), (2.5, 1)
 LEAST_DOUBT_SECONDS, MOST_DOUBT_SECONDS = 300, HOUR
 
 
-class News(NamedTuple):
+class Activity(NamedTuple):
     """What some changes to requests add to the figures."""
 
     begun: float = 0
@@ -112,10 +112,10 @@ def unproven_quota(request: Request, policy: Policy) -> Quota:
     return Quota(Limit.UNPROVEN, f"part-{part}", size, hour_of(request.created_at) + HOUR)
 
 
-def news_of(change: Change) -> News:
+def activity_of(change: Change) -> Activity:
     before, after = change.before, change.after
     came_back = before is None and after.doubt == (Suspicion.ALERT, Ruling.CAPTCHA)
-    return News(
+    return Activity(
         begun=before is None,
         confirmed=change.confirms,
         missed=_has_missed(after) - (before is not None and _has_missed(before)),
@@ -123,16 +123,16 @@ def news_of(change: Change) -> News:
     )
 
 
-def scored(score: AddressScore, news: News, alert: Alert, now: float) -> AddressScore:
+def scored(score: AddressScore, activity: Activity, alert: Alert, now: float) -> AddressScore:
     """Only a window that has ended counts against an address, so a crowd that comes at once is not doubted."""
     left = _fading(now - score.at, ADDRESS_HALF_LIFE)
-    missed, confirmed = max(0, score.missed * left + news.missed), score.confirmed * left + news.confirmed
+    missed, confirmed = max(0, score.missed * left + activity.missed), score.confirmed * left + activity.confirmed
     allowed, per_confirmation = ALERT_ALLOWANCE if alert.is_on(now) else CALM_ALLOWANCE
     times_over, until = missed / (allowed + per_confirmation * confirmed), score.doubted_until
-    if times_over > 1 and news.missed > 0:
+    if times_over > 1 and activity.missed > 0:
         fades_in = ADDRESS_HALF_LIFE * math.log2(times_over) if confirmed >= LATELY else math.inf
         until = now + min(max(fades_in, LEAST_DOUBT_SECONDS), MOST_DOUBT_SECONDS)
-    elif times_over <= 1 and news.confirmed:
+    elif times_over <= 1 and activity.confirmed:
         until = 0
     return replace(
         score,
@@ -144,12 +144,12 @@ def scored(score: AddressScore, news: News, alert: Alert, now: float) -> Address
     )
 
 
-def explained_by(score: AddressScore, news: News, now: float) -> float:
+def explained_by(score: AddressScore, activity: Activity, now: float) -> float:
     """The requests that need no alert, since doubting this one address will stop their like."""
-    return max(0, min(news.missed, score.missed - CALM_ALLOWANCE[0])) if not score.is_confirming(now) else 0
+    return max(0, min(activity.missed, score.missed - CALM_ALLOWANCE[0])) if not score.is_confirming(now) else 0
 
 
-def observed(alert: Alert, news: News, now: float, addresses_until: float = 0) -> Alert:
+def observed(alert: Alert, activity: Activity, now: float, addresses_until: float = 0) -> Alert:
     """A request counts here as soon as it begins, since a burst can be over before any of its windows is.
 
     Those who are turned away keep the alert on, or it would lapse as soon as it worked. But people are turned away
@@ -158,8 +158,8 @@ def observed(alert: Alert, news: News, now: float, addresses_until: float = 0) -
     """
     seconds, was_on = max(0, now - alert.at), alert.is_on(now)
     left, is_reviewed = _fading(seconds, HALF_LIFE), not was_on or now >= alert.reviewed_at + REVIEW_SECONDS
-    begun, confirmed = max(0, alert.begun * left + news.begun), alert.confirmed * left + news.confirmed
-    turned_away = 0 if is_reviewed else max(0, alert.turned_away * left + news.turned_away)
+    begun, confirmed = max(0, alert.begun * left + activity.begun), alert.confirmed * left + activity.confirmed
+    turned_away = 0 if is_reviewed else max(0, alert.turned_away * left + activity.turned_away)
     pace = alert.pace if was_on else max(confirmed, alert.pace * _fading(seconds, PACE_HALF_LIFE))
 
     explains = alert.usual + MARGIN

@@ -12,7 +12,7 @@ from phoneconfirm import trace
 from phoneconfirm.ports import CaptchaChecker, FigureStorage, Store
 from phoneconfirm.rules import guard, outcomes
 from phoneconfirm.rules.carriers import carrier_of, scope
-from phoneconfirm.rules.guard import ALERT_ID, Alert, News
+from phoneconfirm.rules.guard import ALERT_ID, Activity, Alert
 from phoneconfirm.rules.outcomes import Counts, Tally
 from phoneconfirm.rules.policy import Policy
 from phoneconfirm.rules.request import Doubt, Request, Suspicion
@@ -79,7 +79,7 @@ class TurnedAway:
                     self._marks += marks
 
     def _tell_alert(self, turned_away: int, now: float) -> bool:
-        alert = guard.observed(self._alerts.get(ALERT_ID) or Alert(), News(turned_away=turned_away), now)
+        alert = guard.observed(self._alerts.get(ALERT_ID) or Alert(), Activity(turned_away=turned_away), now)
         trace.measure(Metric.GUARD_ALERT, int(alert.is_on(now)))
         return _is_saved(self._alerts, alert)
 
