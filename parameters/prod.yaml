@@ -26,5 +26,5 @@ Routing: healthy
 # A stranger can use two whole cascades of a number's ten sends, and its holder keeps the rest.
 SendsPerCallerPerNumber: 6
 
-# This makes it hard for a bot to run up the bill. Add a captcha, so that people whom the guard doubts still get in: see docs/guard.md.
+# This limits what a bot can buy. Add a captcha, or people whom the guard doubts may be refused: see docs/guard.md.
 Guard: "on"
