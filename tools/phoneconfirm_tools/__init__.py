@@ -1,3 +1,5 @@
 """The `phoneconfirm` command. The service itself imports nothing from this package."""
 
-import phoneconfirm  # noqa: F401 (it serves the names in _released.py)
+import phoneconfirm
+
+phoneconfirm.keep_released_names(__name__)

@@ -11,7 +11,12 @@ from importlib import import_module
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
 
-_PACKAGES = ("phoneconfirm.", "phoneconfirm_desk.", "phoneconfirm_server.", "phoneconfirm_tools.")
+_packages = {__name__}
+
+
+def keep_released_names(package: str) -> None:
+    """For another package that has a `_released.py`."""
+    _packages.add(package)
 
 
 def _released_in(module: str) -> ModuleType:
@@ -34,7 +39,8 @@ class _Loader(SourceFileLoader):
 
 class _Finder:
     def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
-        if not name.startswith(_PACKAGES) or name.endswith("._released"):
+        package, _, within = name.partition(".")
+        if package not in _packages or within in ("", "_released"):
             return None
         spec = PathFinder.find_spec(name, path)
         if spec is None or spec.origin is None:  # an old package's folder can linger, with only bytecode in it
