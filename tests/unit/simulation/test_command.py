@@ -1,3 +1,4 @@
+import re
 from xml.etree import ElementTree
 
 import pytest
@@ -51,7 +52,7 @@ def test_the_table_puts_two_sets_side_by_side(world):
 
 def test_with_no_argument_every_day_of_the_shipped_world_is_played(tmp_path, monkeypatch):
     text = phoneconfirm("simulate", "--show-world").out
-    (smaller := tmp_path / "smaller.toml").write_text(text.replace("= 4000", "= 30").replace("= 600", "= 10"))
+    (smaller := tmp_path / "smaller.toml").write_text(re.sub(r"\b(people|requests) = \d+", r"\1 = 30", text))
     monkeypatch.setattr(world_file, "SHIPPED", smaller)
     days = phoneconfirm("simulate", "--json").json["days"]
     assert list(days) == list(world_file.read_world(smaller).days)
