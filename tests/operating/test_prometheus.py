@@ -27,7 +27,7 @@ from tests.kit.servers import Site
 CEILING = 900
 PARAMETERS = {"Routing": "healthy", "WindowSeconds": "6", "PollSeconds": "1", "ResendSeconds": "1"}
 PARAMETERS |= {"SendsPerHour": str(CEILING), "RequestsPerIpPerHour": "100000", "RequestsPerAccountPerDay": "1"}
-PARAMETERS |= {"Guard": "watch"}
+PARAMETERS |= {"Guard": "watch", "Channels": "sim-push,call,sms,dial-in"}
 RULES = re.sub(r"(overdue_seconds\S+\)) > \d+", r"\1 > 4", re.sub(r"for: \w+", "for: 2s", SAMPLES["alerts.yml"]()))
 BREAK = """
     CREATE OR REPLACE FUNCTION broken() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RAISE EXCEPTION ''broken''; END';
@@ -102,6 +102,12 @@ def types_a_code(server, **faults):
     app.enters_code()
 
 
+def dials_in(server):
+    (app := App(server, push="refuse", call="refuse", sms="refuse")).start(accepts=["dial-in"])
+    app.handset.dial()
+    app.sees(status="confirmed")
+
+
 def guesses(server):
     (app := App(server, push="refuse")).start()
     for _ in range(3):
@@ -132,6 +138,7 @@ def test_every_query_has_data_and_every_alert_fires(tmp_path):
             crowd(20, partial(taps, server))
             types_a_code(server, push="refuse")
             types_a_code(server, push="refuse", call="refuse")
+            dials_in(server)
             start(push="refuse", call="refuse")  # roubles for a request that is never confirmed
             panels = json.loads(SAMPLES["grafana.json"]())["panels"]
             queries = [

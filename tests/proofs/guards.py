@@ -98,7 +98,7 @@ GUARDS = [
           "rival or context.requests.save(erasure.tombstone(rival_id, context.clock.time()))", "rival"),
     Guard("a call that failed keeps no retry waiting", "retries", ALLOWANCES,
           "ledger if request.version else _without_failed(", "ledger if True else _without_failed("),
-    Guard("only an idle lease is taken over", INTERRUPTIONS, ASKING,
+    Guard("only an idle lease is taken over", "retries", ASKING,
           "not lease.by_service and is_idle(request) and now", "not lease.by_service and now"),
 
     # Resuming, waiting, and the options

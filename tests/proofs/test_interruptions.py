@@ -184,6 +184,14 @@ def test_a_call_that_a_quota_refuses_makes_nobody_wait_for_the_number():
             assert (type(refused), type(holder)) == (ManyRequests, Started)
 
 
+def test_a_call_that_a_quota_refuses_takes_no_send_from_the_numbers_holder():
+    with staged("push pending", RequestsPerAccountPerDay=1, SendsPerNumberPerDay=2) as (stage, case):
+        stage.run(stage.start(OTHER_PHONE, "beta"))
+        stage.clock.sleep(61)
+        assert isinstance(stage.run(stage.start(PHONE, "beta")), ManyRequests)
+        assert stage.run(stage.next_channel(case)).type == "call"
+
+
 def test_a_double_tap_that_resumes_gets_one_request_and_one_message():
     for seed in range(30):
         with closing(Stage()) as stage:
