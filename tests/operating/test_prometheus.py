@@ -158,6 +158,7 @@ def test_every_query_has_data_and_every_alert_fires(tmp_path):
                     crowd(10, partial(start, push="garbage"))
                 crowd(25, start)
                 eventually(lambda: prometheus.values("phoneconfirm_guard_alert") == [1])
+                eventually(lambda: start() and any(prometheus.values("phoneconfirm_doubted_total")))
                 crowd(55, start)
             with prometheus.alerts("ProviderRefusesUs"):
                 start(push="no-funds", call="no-funds", sms="no-funds")
